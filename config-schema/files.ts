@@ -1,0 +1,14 @@
+import { planFileSchema } from './plan.ts';
+import { providersSchema } from './providers.ts';
+import { rolesSchema } from './roles.ts';
+import { scoresSchema } from './scores.ts';
+import { teamSchema } from './team.ts';
+
+/** Every kind of file that a user writes. The build turns each into `dist/schemas/<kind>.schema.json`. */
+export const FILE_SCHEMAS = {
+  providers: providersSchema,
+  'team-roles': rolesSchema,
+  team: teamSchema,
+  plan: planFileSchema,
+  model_scores: scoresSchema,
+};

@@ -1,0 +1,8 @@
+/** Bounds on what users write. Each is far above real use; beyond it, input is refused at once. */
+export const LIMITS = {
+  fileBytes: 32 * 1024 * 1024,
+  nesting: 64,
+  tasks: 50_000,
+  attempts: 20,
+  concurrency: 256,
+} as const;

@@ -1,0 +1,124 @@
+import * as z from 'zod';
+import { amount, count, currency, day, name, stamp } from './fields.ts';
+
+export const WIRE_APIS = ['openai-chat', 'openai-responses', 'anthropic'] as const;
+export type WireApi = (typeof WIRE_APIS)[number];
+
+export const PRICING_MODELS = ['pay_per_use', 'subscription', 'tiered_usage'] as const;
+
+export const pricingFields = {
+  pricing_model: z
+    .enum(PRICING_MODELS)
+    .optional()
+    .describe('How the model is paid for. Default: pay_per_use.'),
+  input_cost_per_1k: amount.optional().describe('Price of 1,000 input tokens.'),
+  output_cost_per_1k: amount.optional().describe('Price of 1,000 output tokens, reasoning included.'),
+  cached_input_cost_per_1k: amount.optional().describe('Price of 1,000 tokens read from the cache.'),
+  cache_write_cost_per_1k: amount.optional().describe('Price of 1,000 tokens written to the cache.'),
+  subscription_cost: amount.optional().describe('The fixed fee. Not counted against the budget.'),
+  valid_from: day.optional().describe('First day of a subscription.'),
+  valid_until: day.optional().describe('Last day of a subscription.'),
+  daily_quota: z.number().int().min(0).optional().describe('Requests per day (UTC).'),
+  monthly_quota: z.number().int().min(0).optional().describe('Requests per month (UTC).'),
+  overage_rate: amount.optional().describe('Price of each request beyond a quota.'),
+};
+
+export const modelFields = {
+  ...pricingFields,
+  context_window: count.optional().describe('Tokens the model can hold.'),
+  max_output_tokens: count.optional().describe('Output limit of one call.'),
+  capabilities: z.array(name).optional().describe('What the model is good at, such as coding or reasoning.'),
+  max_concurrent_tasks: count.optional().describe('Most tasks at once, over all runs.'),
+};
+
+export const modelSchema = z.looseObject({
+  name: name.describe("The provider's exact name for the model; on Azure, the deployment."),
+  ...modelFields,
+  reasoning_effort: name.optional().describe('Passed to the provider, such as low or high.'),
+  currency: currency.optional().describe("Currency of the prices. Must be the budget's."),
+  cost: amount.optional().describe('Same as subscription_cost.'),
+  status: name.optional().describe('"expired" or "disabled" takes the model out of use.'),
+  daily_used: amount.optional().describe("Requests already used from today's quota elsewhere."),
+  monthly_used: amount.optional().describe("Requests already used from this month's quota elsewhere."),
+  total_spent: amount.optional().describe('Your own note. The ledger keeps the real figure.'),
+});
+
+const webAddress = name.refine(
+  (text) => URL.canParse(text) && /^https?:\/\/[^@/]+(\/|$)/i.test(text),
+  'must be an http:// or https:// address without a user name or password.',
+);
+
+export const providerFields = {
+  api_key: z.string().trim().optional().describe('${VARIABLE}, or the key itself.'),
+  base_url: webAddress.optional().describe('Address of the API. Known providers need none.'),
+  api: z.enum(WIRE_APIS).optional().describe('Wire format. Default: follows from the name and address.'),
+};
+
+export const providerSchema = z.looseObject({
+  name: name
+    .regex(/^[^/]+$/, { error: 'must not contain "/".' })
+    .describe('A preset, or a name of your own.'),
+  ...providerFields,
+  timeout_seconds: z.number().positive().optional().describe('Longest silence in a reply. Default: 300.'),
+  models: z.array(modelSchema).default([]).describe('The models that Teamwork may use.'),
+});
+
+export const budgetFields = {
+  max_monthly_cost: amount.optional().describe('Most to spend in a calendar month (UTC).'),
+  max_run_cost: amount.optional().describe('Budget of a run that sets none.'),
+  currency: currency.optional().describe('Currency of all prices and budgets. Default: USD.'),
+  alert_threshold: z
+    .number()
+    .min(0)
+    .max(1)
+    .optional()
+    .describe('Share of the month to warn at. Default: 0.8.'),
+};
+
+const hostSchema = z.looseObject({
+  provider: name.optional().describe('Its provider.'),
+  model: name.describe('Its name.'),
+  role: z.string().optional().describe('Your own note.'),
+});
+
+export const providersSchema = z
+  .looseObject({
+    ...stamp,
+    providers: z.array(providerSchema).default([]).describe('Where models come from.'),
+    host_model: hostSchema.optional().describe('The model that plans.'),
+    // Strict: a limit under an unknown key must not pass for no limit.
+    budget: z.strictObject(budgetFields).optional().describe('Spending limits.'),
+  })
+  .superRefine((config, context) => {
+    const refuse = (path: (string | number)[], message: string): void =>
+      context.addIssue({ code: 'custom', path, message });
+    const refuseRepeats = (items: { name: string }[], path: (string | number)[]): void => {
+      items.forEach((item, i) => {
+        if (findNamed(items, item.name) !== item)
+          refuse([...path, i, 'name'], `"${item.name}" is listed twice.`);
+      });
+    };
+    refuseRepeats(config.providers, ['providers']);
+    config.providers.forEach(({ models }, i) => {
+      refuseRepeats(models, ['providers', i, 'models']);
+    });
+    for (const key of Object.keys(config)) {
+      if (key !== 'budget' && /^(?![$_/]|x-).*(budget|max.*cost)/i.test(key)) {
+        refuse([key], 'sets no limit here. Write "budget": { "max_monthly_cost": ... }.');
+      }
+    }
+  });
+
+export type ProvidersConfig = z.output<typeof providersSchema>;
+export type ProviderConfig = z.output<typeof providerSchema>;
+export type ModelConfig = z.output<typeof modelSchema>;
+
+export function findNamed<T extends { name: string }>(items: readonly T[], wanted: string): T | undefined {
+  return items.find((item) => item.name.toLowerCase() === wanted.toLowerCase());
+}
+
+/** The variable that an `api_key` refers to, or undefined for a literal key. */
+export function keyVariable(apiKey: string | undefined): string | undefined {
+  const match = /^\$(?:\{\s*(?:env:)?(\w+)\s*\}|(\w+))$/.exec(apiKey ?? '');
+  return match?.[1] ?? match?.[2];
+}

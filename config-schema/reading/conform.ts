@@ -1,0 +1,150 @@
+import * as z from 'zod';
+import { didYouMean, findName, foldName, nearestName } from './names.ts';
+import { errorAt, type Path, type Problem } from './problem.ts';
+
+export interface Conformed<T> {
+  /** Absent when any problem is an error. */
+  value?: T;
+  problems: Problem[];
+}
+
+/**
+ * Parses data as people and models write it: other letter case, numbers in quotes, one item for a list,
+ * `null` for nothing. Doing this once, guided by the schema, keeps the schemas themselves plain.
+ */
+export function conform<S extends z.ZodType>(schema: S, written: unknown): Conformed<z.output<S>> {
+  const problems: Problem[] = [];
+  const tidied = tidy(schema, written, [], problems);
+  if (problems.some(({ severity }) => severity === 'error')) return { problems };
+  const parsed = schema.safeParse(tidied, { error: explain });
+  if (parsed.success) return { value: parsed.data, problems };
+  const errors = parsed.error.issues.map((issue) => errorAt(issue.path as Path, issue.message));
+  return { problems: [...errors, ...problems] };
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+const BOOLEANS: Record<string, boolean> = {
+  true: true,
+  yes: true,
+  on: true,
+  false: false,
+  no: false,
+  off: false,
+};
+
+function tidy(schema: z.core.$ZodType, value: unknown, path: Path, problems: Problem[]): unknown {
+  if (value === null || value === undefined) return undefined;
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodDefault) {
+    return tidy(schema.unwrap(), value, path, problems);
+  }
+  if (schema instanceof z.ZodPipe) return tidy(schema.in, value, path, problems);
+  if (schema instanceof z.ZodObject)
+    return isRecord(value) ? tidyObject(schema, value, path, problems) : value;
+  if (schema instanceof z.ZodArray) {
+    const items = [schema.element instanceof z.ZodObject ? unquoted(value) : value].flat();
+    return items.map((item, i) => tidy(schema.element, item, [...path, i], problems));
+  }
+  if (schema instanceof z.ZodRecord && isRecord(value)) {
+    const entries = Object.entries(value);
+    return Object.fromEntries(
+      entries.map(([k, v]) => [k, tidy(schema.valueType, v, [...path, k], problems)]),
+    );
+  }
+  if (schema instanceof z.ZodUnion) {
+    for (const option of schema.options) {
+      const found: Problem[] = [];
+      const tidied = tidy(option, value, path, found);
+      if (!z.safeParse(option, tidied).success) continue;
+      problems.push(...found);
+      return tidied;
+    }
+  }
+  if (schema instanceof z.ZodString) return typeof value === 'object' ? value : String(value);
+  if (typeof value !== 'string') return value;
+  if (schema instanceof z.ZodEnum) return findName(value, schema.options.map(String)) ?? value;
+  if (schema instanceof z.ZodBoolean) return BOOLEANS[foldName(value)] ?? value;
+  if (schema instanceof z.ZodNumber) return tidyNumber(value.trim(), path, problems);
+  return value;
+}
+
+/** Some models send a list of objects as a string of JSON. */
+function unquoted(value: unknown): unknown {
+  try {
+    return typeof value === 'string' ? JSON.parse(value) : value;
+  } catch {
+    return value;
+  }
+}
+
+function tidyNumber(text: string, path: Path, problems: Problem[]): unknown {
+  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
+  if (/^\d[\d.]*,[\d,.]+$/.test(text)) {
+    const advice = 'Write it without separators, with a point for decimals.';
+    problems.push(errorAt(path, `"${text}" can be read as more than one number. ${advice}`));
+  }
+  return text;
+}
+
+function tidyObject(schema: z.ZodObject, value: Record<string, unknown>, path: Path, problems: Problem[]) {
+  const known = Object.keys(schema.shape);
+  const keepsUnknown = schema.def.catchall instanceof z.ZodUnknown;
+  const tidied = new Map<string, unknown>();
+  for (const [written, item] of Object.entries(value)) {
+    const key = findName(written, known);
+    if (key === undefined) {
+      // Comment-like keys are the usual way to annotate plain JSON.
+      if (!/^(\$|_|\/\/|x-)/.test(written)) {
+        const unset = known.filter((name) => !findName(name, Object.keys(value)));
+        problems.push(unknownKey(written, unset, keepsUnknown, path));
+      }
+      if (keepsUnknown) tidied.set(written, item);
+    } else if (tidied.has(key)) {
+      problems.push(errorAt([...path, written], `"${key}" is given twice. Remove one.`));
+    } else {
+      const field = tidy(schema.shape[key], item, [...path, key], problems);
+      if (field !== undefined) tidied.set(key, field);
+    }
+  }
+  return Object.fromEntries(tidied);
+}
+
+/** A near miss is always an error: ignoring `budgte` would lift a limit that the user believes is set. */
+function unknownKey(written: string, unset: string[], tolerated: boolean, path: Path): Problem {
+  const at = [...path, written];
+  if (nearestName(written, unset)) return errorAt(at, `unknown key.${didYouMean(written, unset)}`);
+  if (tolerated)
+    return { path: at, message: 'unknown key; it is kept and has no effect.', severity: 'warning' };
+  return errorAt(at, `unknown key. The keys left to set here are: ${unset.join(', ')}.`);
+}
+
+const KINDS: Record<string, string> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a set of keys and values',
+  record: 'a set of keys and values',
+};
+
+function explain(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.input === undefined) return 'is required.';
+  const found = typeof issue.input === 'object' ? '' : `, not ${JSON.stringify(issue.input).slice(0, 60)}`;
+  switch (issue.code) {
+    case 'invalid_type':
+      return `must be ${KINDS[issue.expected] ?? issue.expected}${found}.`;
+    case 'invalid_value':
+      return `must be one of ${issue.values.join(', ')}${found}.`;
+    case 'too_small':
+      if (issue.origin !== 'number') return 'must not be empty.';
+      return `must be ${issue.inclusive ? 'at least' : 'above'} ${issue.minimum}${found}.`;
+    case 'too_big':
+      if (issue.origin === 'number') return `must be at most ${issue.maximum}${found}.`;
+      return `is over the limit of ${issue.maximum} ${issue.origin === 'string' ? 'characters' : 'items'}.`;
+    default:
+      return undefined;
+  }
+}

@@ -1,0 +1,77 @@
+import {
+  createScanner,
+  getNodeValue,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from 'jsonc-parser';
+import { LIMITS } from '../limits.ts';
+import type { Path } from './problem.ts';
+import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
+
+/** JSON with comments and trailing commas. */
+export function parseJson(text: string): Syntax {
+  const deepAt = findTooDeep(text);
+  if (deepAt !== undefined) return tooDeep(deepAt);
+  const found: ParseError[] = [];
+  const root = parseTree(text, found, { allowTrailingComma: true, allowEmptyContent: true });
+  const errors = found.slice(0, 1).map(({ error, offset, length }) => {
+    const cause = printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&');
+    return { offset, length, message: `not valid JSON: ${cause.toLowerCase()}.` };
+  });
+  if (root && !errors.length) errors.push(...repeatedKeys(root));
+  return { data: root && getNodeValue(root), errors, locate: (path) => (root ? locate(root, path) : START) };
+}
+
+export function keyOf(property: Node): string {
+  return property.children?.[0]?.value;
+}
+
+/** The array item or object property that `step` names. */
+export function childOf(node: Node, step: string | number): Node | undefined {
+  if (typeof step === 'number') return node.type === 'array' ? node.children?.[step] : undefined;
+  return node.type === 'object' ? entryFor(node.children ?? [], step, keyOf) : undefined;
+}
+
+function locate(root: Node, path: Path): Span {
+  let node = root;
+  let place = root;
+  for (const step of path) {
+    const child = childOf(node, step);
+    if (!child) break;
+    place = child;
+    node = child.type === 'property' ? (child.children?.[1] ?? child) : child;
+  }
+  if (!node.children) return { offset: place.offset, length: place.length };
+  const key = place.type === 'property' ? place.children?.[0] : undefined;
+  return { offset: place.offset, length: key?.length ?? 1 };
+}
+
+function repeatedKeys(node: Node): Syntax['errors'] {
+  const seen = new Set<string>();
+  return (node.children ?? []).flatMap((child) => {
+    if (child.type !== 'property') return repeatedKeys(child);
+    const key = keyOf(child);
+    if (seen.has(key)) {
+      return [
+        { offset: child.offset, length: child.length, message: `"${key}" is given twice. Remove one.` },
+      ];
+    }
+    seen.add(key);
+    return repeatedKeys(child);
+  });
+}
+
+/** The parser recurses, so depth is measured first, on the flat stream of tokens. */
+function findTooDeep(text: string): number | undefined {
+  const scanner = createScanner(text, true);
+  let depth = 0;
+  while (scanner.getPosition() < text.length) {
+    scanner.scan();
+    const first = text[scanner.getTokenOffset()];
+    if (first === '}' || first === ']') depth--;
+    if ((first === '{' || first === '[') && ++depth > LIMITS.nesting) return scanner.getTokenOffset();
+  }
+  return undefined;
+}

@@ -1,0 +1,3 @@
+export function describePost({ title }) {
+  return { title };
+}

@@ -1,0 +1,32 @@
+import { readFile, stat } from 'node:fs/promises';
+import { decode, type Encoding, encode } from '../../store/encoding.ts';
+
+const LARGEST_TEXT_FILE = 20 * 1024 * 1024;
+
+export interface TextFile {
+  text: string;
+  encoding: Encoding;
+}
+
+/** `shown` is the path as the model wrote it. */
+export async function readTextFile(path: string, shown: string): Promise<TextFile> {
+  const stats = await stat(path).catch(() => undefined);
+  if (!stats) throw new Error(`${shown} does not exist. Use glob to find the right path.`);
+  if (!stats.isFile()) throw new Error(`${shown} is not a file. Use glob to list a folder.`);
+  if (stats.size > LARGEST_TEXT_FILE)
+    throw new Error(`${shown} is too large to open (${stats.size} bytes). Use grep.`);
+  const file = decode(await readFile(path));
+  if (file.text.includes('\0')) throw new Error(`${shown} is a binary file (${stats.size} bytes).`);
+  return file;
+}
+
+export function fitsEncoding(text: string, encoding: Encoding): boolean {
+  return encoding.charset !== 'latin1' || encode(text, encoding).toString('latin1') === text;
+}
+
+/** Models write `\n`. Text that goes into a file of CRLF lines gets the same. */
+export function withLineEndsOf(file: string, text: string): string {
+  const crlf = file.split('\r\n').length - 1;
+  const all = file.split('\n').length - 1;
+  return crlf * 2 > all ? text.replace(/\r?\n/g, '\r\n') : text;
+}

@@ -1,0 +1,146 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Plan, planFileSchema } from '../../config-schema/plan.ts';
+import { invalid } from '../errors.ts';
+import type { Operation } from '../operations/operation.ts';
+import { applyRun } from '../operations/runs/apply.ts';
+import { approveRun } from '../operations/runs/approve.ts';
+import { cancelRun } from '../operations/runs/cancel.ts';
+import { messageRun } from '../operations/runs/message.ts';
+import { describePlan, describeRun, describeRuns } from '../operations/runs/present.ts';
+import { diffOf, findTask, listRuns, readRun } from '../operations/runs/read.ts';
+import { resumeRun } from '../operations/runs/resume.ts';
+import { startRun } from '../operations/runs/start.ts';
+import { undoRun } from '../operations/runs/undo.ts';
+import type { LiveRun } from '../runs/engine.ts';
+import type { RunState } from '../runs/state.ts';
+import { summarize } from '../runs/summary.ts';
+import { formatPassages, readPassages } from '../runs/transcript-view.ts';
+import { parseInput, readUserFile, type Sourced } from '../store/user-file.ts';
+import { markdownReport } from '../team/report.ts';
+import { printable } from '../text.ts';
+import type { Action, Invocation } from './command.ts';
+import { EXIT, isInteractive, print, tell } from './output.ts';
+import { showProgress } from './progress.ts';
+
+const RUNS_LISTED = 20;
+
+export const run: Action = async (invocation) => {
+  const { places, json, options } = invocation;
+  let state = await foreground(await startRun(places, await planOf(invocation)));
+  const canAsk = isInteractive() && !json;
+  if (state.stopped?.status === 'awaiting_approval' && (options.yes || canAsk)) {
+    tell(`\n${printable(describePlan(summarize(state)))}\n`);
+    const approved = options.yes
+      ? await approveRun.run(places, { run_id: state.id })
+      : await (await import('./review-plan.ts')).reviewPlan(places, state);
+    if (!approved) return EXIT.notCompleted;
+    state = await foreground(approved);
+  }
+  return conclude(state, json);
+};
+
+export const approve: Action = async ({ places, json, args: [run_id], options: { plan, ...given } }) => {
+  const edited =
+    plan === undefined ? undefined : (await readUserFile(planFileSchema, resolve(String(plan)))).value;
+  const input = { run_id, tasks: edited?.tasks, check: edited?.check, budget: edited?.budget, ...given };
+  return conclude(await foreground(await approveRun.run(places, input)), json);
+};
+
+export const resume: Action = async ({ places, json, args: [run_id], options }) =>
+  conclude(await foreground(await resumeRun.run(places, { run_id, ...options })), json);
+
+export const status: Action = async ({ places, json, args: [id], options }) => {
+  printRun((await readRun(places, id, { ms: options.wait ? Infinity : 0 })).state, json);
+  return EXIT.done;
+};
+
+export const list: Action = async ({ places, json, options }) => {
+  const data = listRuns(places, 0, options.all ? Infinity : RUNS_LISTED);
+  print({ data, text: describeRuns(data.runs) }, json);
+  return EXIT.done;
+};
+
+export const cancel = steering(cancelRun);
+export const apply = steering(applyRun, true);
+export const undo = steering(undoRun, true);
+
+export const message: Action = async ({ places, json, args: [text, run_id], options }) => {
+  const state = await messageRun.run(places, { run_id, text, task_id: options.task });
+  print({ data: summarize(state), text: `Sent to run ${state.id}.` }, json);
+  return EXIT.done;
+};
+
+export const diff: Action = async ({ places, json, args: [id], options }) => {
+  const { state } = await readRun(places, id);
+  const patch = await diffOf(places, state, options.task as string | undefined);
+  // A pipe gets the patch untouched, so that `git apply` can take it.
+  if (!json && !process.stdout.isTTY) process.stdout.write(patch);
+  else print({ data: { run_id: state.id, diff: patch }, text: patch || 'No changes.' }, json);
+  return EXIT.done;
+};
+
+export const transcript: Action = async ({ places, json, args: [id], options }) => {
+  const { folder, state } = await readRun(places, id);
+  const passages = readPassages(
+    folder,
+    options.task === undefined ? undefined : findTask(state, String(options.task)).task.id,
+  );
+  print({ data: { run_id: state.id, passages }, text: formatPassages(passages) }, json);
+  return EXIT.done;
+};
+
+export const report: Action = async ({ places, json, args: [id] }) => {
+  const { state } = await readRun(places, id);
+  print({ data: summarize(state), text: markdownReport(state) }, json);
+  return EXIT.done;
+};
+
+function steering(operation: Operation<RunState>, writesFolder = false): Action {
+  return async ({ places, json, args: [run_id], options }) => {
+    const state = await operation.run(places, { run_id, ...options });
+    printRun(state, json);
+    return writesFolder && state.blocked ? EXIT.notCompleted : EXIT.done;
+  };
+}
+
+/** The plan file, with the goal and flags of the command line laid over it. */
+async function planOf({ args: [goal], options }: Invocation): Promise<Sourced<Plan>> {
+  const { plan: path, yes: _, ...flags } = options;
+  if (!goal && !path && !flags.team)
+    throw invalid('Say what to do: teamwork run "<goal>", or teamwork run --plan FILE.');
+  if (typeof flags.team === 'string' && /[./]/.test(flags.team) && existsSync(flags.team))
+    flags.team = resolve(flags.team);
+  const given = parseInput(planFileSchema, { ...flags, goal });
+  if (path === undefined) return given;
+  const file = await readUserFile(planFileSchema, resolve(String(path)));
+  return { ...file, value: { ...file.value, ...given.value } };
+}
+
+/** Stays with a run until it stops. The first Ctrl-C stops it cleanly; a second does not wait. */
+export async function foreground(live: LiveRun): Promise<RunState> {
+  const signals = ['SIGINT', 'SIGTERM', 'SIGHUP'];
+  const interrupt = (): void => {
+    for (const signal of signals) process.off(signal, interrupt);
+    process.once('SIGINT', () => process.exit(130));
+    live.stop('interrupted');
+  };
+  for (const signal of signals) process.on(signal, interrupt);
+  try {
+    await showProgress(live);
+  } finally {
+    for (const signal of signals) process.off(signal, interrupt);
+  }
+  return live.state;
+}
+
+function printRun(state: RunState, json: boolean): void {
+  const summary = summarize(state);
+  print({ data: summary, text: describeRun(summary), warnings: summary.warnings }, json);
+}
+
+function conclude(state: RunState, json: boolean): number {
+  if (!json) tell('');
+  printRun(state, json);
+  return state.stopped?.status === 'completed' && !state.blocked ? EXIT.done : EXIT.notCompleted;
+}

@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { onRun } from './command.ts';
+import type * as actions from './run-actions.ts';
+
+type ActionName = Exclude<keyof typeof actions, 'foreground'>;
+
+interface RunCommand {
+  /** The name, then the arguments. `run` defaults to the latest run. */
+  usage: `${ActionName}${string}`;
+  summary: string;
+  flags?: Record<string, string>;
+}
+
+const BUDGET = { '--budget <amount>': 'Most the run may cost in all' };
+const TASK = { '--task <id>': 'One task only' };
+
+const RUN_COMMANDS: RunCommand[] = [
+  {
+    usage: 'run [goal]',
+    summary: 'Plan and do a job, or run a plan file',
+    flags: {
+      '--plan <file>': 'A plan in JSON or YAML',
+      '--team <name|file>': 'A saved team, or a team file',
+      '--check <command>': 'Must pass on the merged result',
+      ...BUDGET,
+      '--concurrency <number>': 'Attempts at once (default: 8)',
+      '--meetings <auto|always|never>': 'When the team meets (default: auto)',
+      '-y, --yes': 'Approve the plan without asking',
+      '--no-apply': 'Leave the folder as it is; apply later',
+    },
+  },
+  {
+    usage: 'status [run]',
+    summary: 'Show a run (default: the latest)',
+    flags: { '--wait': 'Wait until it stops' },
+  },
+  { usage: 'list', summary: 'List the latest runs', flags: { '--all': 'List them all' } },
+  {
+    usage: 'approve [run]',
+    summary: 'Approve a plan and run it',
+    flags: {
+      '--plan <file>': 'Run these edited tasks instead',
+      '--check <command>': 'Must pass on the merged result',
+      ...BUDGET,
+    },
+  },
+  { usage: 'resume [run]', summary: 'Go on with a run that stopped or failed', flags: BUDGET },
+  { usage: 'message <text> [run]', summary: "Tell a run's members something", flags: TASK },
+  { usage: 'cancel [run]', summary: 'Stop a run, whichever process has it' },
+  { usage: 'diff [run]', summary: "Print a run's change as a patch", flags: TASK },
+  { usage: 'apply [run]', summary: "Merge a run's change into the folder" },
+  { usage: 'undo [run]', summary: "Take a run's change out of the folder, keeping your own edits" },
+  { usage: 'report [run]', summary: "Print a run's report" },
+  { usage: 'transcript [run]', summary: 'Print what the models were told, said and did', flags: TASK },
+];
+
+export function addRunCommands(program: Command): void {
+  for (const { usage, summary, flags = {} } of RUN_COMMANDS) {
+    const command = program.command(usage).description(summary);
+    for (const [flag, help] of Object.entries(flags)) command.option(flag, help);
+    onRun(command, async (invocation) =>
+      (await import('./run-actions.ts'))[command.name() as ActionName](invocation),
+    );
+  }
+}

@@ -1,0 +1,130 @@
+import type { ToolAnnotations } from '@modelcontextprotocol/sdk/types.js';
+import * as z from 'zod';
+import { planFields } from '../../config-schema/plan.ts';
+import { modelFields, providerFields } from '../../config-schema/providers.ts';
+import { DIMENSIONS } from '../../config-schema/scores.ts';
+import { teamInputFields } from '../../config-schema/team.ts';
+
+/*
+ * Every byte here is sent with every message of the user's chat, so the six together stay under 8 KB. These
+ * schemas only advertise; the operation behind each action checks its own input.
+ */
+
+export interface ToolDeclaration {
+  description: string;
+  input: z.ZodObject;
+  annotations?: ToolAnnotations;
+}
+
+/** Drops the descriptions of fields whose names say enough. */
+function bare(fields: Record<string, z.ZodOptional>): Record<string, z.ZodOptional> {
+  return Object.fromEntries(
+    Object.entries(fields).map(([name, field]) => [name, z.optional(field.unwrap())]),
+  );
+}
+
+const text = z.string().optional();
+const figure = z.number().optional();
+const workspace = text.describe('Absolute project path, if asked for.');
+const run_id = text.describe('Default: the latest run.');
+const wait_seconds = figure.describe('Wait for the run to stop, up to 50.');
+
+export const TOOLS = {
+  configure_provider: {
+    description:
+      "Show or change Teamwork's providers, models, host (planning) model and budget. To set up: add_provider, " +
+      'then add_model; known addresses and prices are filled in. test checks a provider and lists its models. ' +
+      "Never ask for a key's value: give api_key as ${VARIABLE}.",
+    input: z.object({
+      action: z.enum([
+        'show',
+        'add_provider',
+        'add_model',
+        'update_pricing',
+        'remove_model',
+        'remove_provider',
+        'set_host',
+        'set_budget',
+        'test',
+        'reset',
+      ]),
+      provider: text.describe('openai, anthropic, gemini, ollama, ... or any name with base_url.'),
+      model: text,
+      ...bare(providerFields),
+      ...bare(modelFields),
+      max_monthly_cost: figure,
+      max_run_cost: figure,
+      currency: text,
+      alert_threshold: figure,
+      cursor: text,
+      workspace,
+    }),
+  },
+  create_team: {
+    description:
+      'Assign models to roles, with reasons, and save the team for run_tasks. Optional: a run without a team ' +
+      'assembles its own.',
+    input: z.object({ ...teamInputFields, workspace }),
+    annotations: { destructiveHint: false },
+  },
+  run_tasks: {
+    description:
+      "Have a team of models do a job in copies of the user's project, in parallel and within a budget. " +
+      'Teamwork runs the checks itself and applies the result to the folder, undoably. With only a goal it ' +
+      'plans and stops at awaiting_approval: show the user the plan and estimate, and approve with control_run ' +
+      'only once they agree. With tasks it starts at once. If the status is planning or running, wait with ' +
+      'get_run. Only "verified" tasks were checked; pass on the warnings.',
+    input: z.object({ ...planFields, wait_seconds, workspace }),
+  },
+  score_models: {
+    description: "Show the models' scores, or record the user's rating of one.",
+    input: z.object({
+      action: z.enum(['show', 'record']),
+      model: text,
+      role: text,
+      scores: z
+        .looseObject({})
+        .optional()
+        .describe(`1-10 for any of: ${DIMENSIONS.join(', ')}.`),
+      role_fit: figure,
+      cursor: text,
+      workspace,
+    }),
+    annotations: { destructiveHint: false },
+  },
+  get_run: {
+    description:
+      'Read a run: its summary, diff, report or transcript, or the list of runs. With task_id, that task ' +
+      'alone and in full. Pass back a returned cursor for more.',
+    input: z.object({
+      run_id,
+      view: z.enum(['summary', 'diff', 'report', 'transcript', 'list']).optional(),
+      task_id: text,
+      cursor: text,
+      wait_seconds,
+      workspace,
+    }),
+    annotations: { readOnlyHint: true, openWorldHint: false },
+  },
+  control_run: {
+    description:
+      'Steer a run. approve starts a plan that the user has agreed to. resume goes on after a stop or failure. ' +
+      "message tells its members something. apply and undo put its change into the user's folder or take it out.",
+    input: z.object({
+      run_id,
+      action: z.enum(['approve', 'cancel', 'resume', 'message', 'apply', 'undo']),
+      tasks: z
+        .array(z.looseObject({}))
+        .optional()
+        .describe('For approve: the whole edited list, as in run_tasks.'),
+      check: text,
+      budget: figure.describe("The run's new total."),
+      text,
+      task_id: text,
+      wait_seconds,
+      workspace,
+    }),
+  },
+} satisfies Record<string, ToolDeclaration>;
+
+export type ToolName = keyof typeof TOOLS;

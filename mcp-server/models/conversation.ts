@@ -1,0 +1,67 @@
+export interface ToolCall {
+  id: string;
+  name: string;
+  /** JSON text, exactly as the model wrote it. */
+  arguments: string;
+}
+
+export interface ToolResult {
+  callId: string;
+  text: string;
+  isError?: boolean;
+}
+
+export interface AssistantMessage {
+  role: 'assistant';
+  text: string;
+  calls: ToolCall[];
+  /** Reasoning and signatures in the provider's own form. They go back to `model` and to no other. */
+  native?: { model: string; data: unknown };
+}
+
+export type Message =
+  { role: 'user'; text: string } | AssistantMessage | { role: 'tool'; results: ToolResult[] };
+
+export interface ToolDefinition {
+  name: string;
+  description: string;
+  parameters: Record<string, unknown>;
+}
+
+export interface Prompt {
+  system: string;
+  messages: readonly Message[];
+  tools: readonly ToolDefinition[];
+}
+
+export interface ModelRequest extends Prompt {
+  maxOutputTokens: number;
+  /** Equal for requests that share a prefix. */
+  cacheKey: string;
+}
+
+/** Four counts that do not overlap, whatever the provider's convention. */
+export interface Usage {
+  input: number;
+  cachedInput: number;
+  cacheWrite: number;
+  /** Reasoning included. */
+  output: number;
+  /** What the provider says it billed, in USD. */
+  billed?: number;
+}
+
+export interface Reply {
+  message: AssistantMessage;
+  /** `length`: cut off by the output limit, so neither the text nor the calls are whole. */
+  stop: 'end' | 'length' | 'refusal';
+  usage?: Usage;
+}
+
+export function inputTokens(usage: Usage): number {
+  return usage.input + usage.cachedInput + usage.cacheWrite;
+}
+
+export function nativeFor<T>(message: AssistantMessage, modelId: string): T | undefined {
+  return message.native?.model === modelId ? (message.native.data as T) : undefined;
+}

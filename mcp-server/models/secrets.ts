@@ -1,0 +1,28 @@
+import { keyVariable, type ProviderConfig } from '../../config-schema/providers.ts';
+import { savedCredentials } from '../store/credentials.ts';
+import type { Places } from '../store/places.ts';
+import { PRESETS } from './presets.ts';
+
+export type Scrub = (text: string) => string;
+
+/** What people give servers that take any key, such as "lm-studio". Hiding it would garble ordinary text. */
+const PLACEHOLDER = /^.{0,7}$|^[a-z -]{8,11}$|no-key/i;
+
+/** Hides every key that Teamwork can see, whether or not it is configured. */
+export function keyScrubber(providers: readonly ProviderConfig[], places: Places): Scrub {
+  const configured = providers.map(({ api_key }) => {
+    const variable = keyVariable(api_key);
+    return variable ? places.env[variable] : api_key;
+  });
+  const usual = PRESETS.map((preset) => preset.keyVariable && places.env[preset.keyVariable]);
+  const keys = [...new Set([...configured, ...usual, ...Object.values(savedCredentials(places))])]
+    .map((key) => key?.trim() ?? '')
+    .filter((key) => !PLACEHOLDER.test(key))
+    .sort((a, b) => b.length - a.length);
+  return (text) => keys.reduce((scrubbed, key) => scrubbed.replaceAll(key, '[key hidden]'), text);
+}
+
+export function maskKey(apiKey: string): string {
+  if (!apiKey || keyVariable(apiKey)) return apiKey;
+  return apiKey.length >= 20 ? `****${apiKey.slice(-4)}` : '****';
+}

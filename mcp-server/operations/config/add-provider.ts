@@ -1,0 +1,38 @@
+import * as z from 'zod';
+import { findNamed, type ProviderConfig, providerFields } from '../../../config-schema/providers.ts';
+import { invalid } from '../../errors.ts';
+import { PRESETS, presetFor } from '../../models/presets.ts';
+import { defineOperation } from '../operation.ts';
+import { editConfig, providerName, required, subjectName } from './edit.ts';
+
+export const providerInput = z.object({ provider: providerName, name: subjectName, ...providerFields });
+
+export const addProvider = defineOperation({
+  summary: 'Add a provider, or change its key or address',
+  input: providerInput,
+  handle: (places, { provider, name, ...fields }) =>
+    editConfig(places, (config) => {
+      const wanted = required(provider ?? name, 'provider');
+      const existing = findNamed(config.providers, wanted);
+      if (!existing) config.providers.push(newProvider(wanted, fields));
+      else Object.assign(existing, fields);
+      return existing
+        ? `Updated provider "${existing.name}".`
+        : `Added provider "${wanted}". Now add its models.`;
+    }),
+});
+
+/** At a vendor's own address, the vendor's usual variable is the default key. */
+export function newProvider(
+  name: string,
+  fields: Pick<ProviderConfig, 'api_key' | 'base_url' | 'api'>,
+): ProviderConfig {
+  const preset = presetFor({ name, base_url: fields.base_url });
+  if (!fields.base_url && !preset?.baseUrl) {
+    const presets = PRESETS.filter(({ baseUrl }) => baseUrl).map((each) => each.name);
+    throw invalid(`Provider "${name}" needs a base_url. These need none: ${presets.join(', ')}.`);
+  }
+  const atVendor = !fields.base_url || presetFor({ name: '', base_url: fields.base_url });
+  const usualKey = atVendor && preset?.keyVariable ? { api_key: `\${${preset.keyVariable}}` } : {};
+  return { name, ...usualKey, ...fields, models: [] };
+}

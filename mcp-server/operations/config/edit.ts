@@ -1,0 +1,87 @@
+import * as z from 'zod';
+import { name } from '../../../config-schema/fields.ts';
+import {
+  findNamed,
+  type ModelConfig,
+  type ProviderConfig,
+  type ProvidersConfig,
+} from '../../../config-schema/providers.ts';
+import { invalid } from '../../errors.ts';
+import { findModel, loadRoster, lookUpModel, modelProblems } from '../../models/roster.ts';
+import { providersFile } from '../../store/config-files.ts';
+import type { Places } from '../../store/places.ts';
+import { listSome } from '../../text.ts';
+import type { Outcome } from '../operation.ts';
+
+export const providerName = name.optional().describe('Name of the provider.');
+export const modelName = name.optional().describe('Name of the model, or provider/model.');
+/** What the verb is about, whether provider or model. */
+export const subjectName = z.string().optional();
+
+export function required(value: string | undefined, field: string): string {
+  if (value === undefined) throw invalid(`${field}: is required.`);
+  return value;
+}
+
+/** Applies `change`, which says what it did, and tells what is still in the way of a run. */
+export async function editConfig(
+  places: Places,
+  change: (config: ProvidersConfig) => string,
+): Promise<Outcome> {
+  const file = providersFile(places);
+  const message = await file.update(change);
+  const roster = await loadRoster(places, file.read());
+  const warnings = modelProblems(roster, roster.models).map(roster.source.describe);
+  return { data: { message, file: file.path, warnings }, text: message, warnings };
+}
+
+export function providerIn(config: ProvidersConfig, wanted: string): ProviderConfig {
+  const provider = findNamed(config.providers, wanted);
+  if (provider) return provider;
+  const known = config.providers.length
+    ? ` Configured: ${listSome(config.providers.map((each) => each.name))}.`
+    : '';
+  throw invalid(`There is no provider "${wanted}".${known} Add one with add-provider.`);
+}
+
+export interface ConfiguredModel {
+  id: string;
+  name: string;
+  provider: ProviderConfig;
+  model: ModelConfig;
+}
+
+export function modelsIn(config: ProvidersConfig): ConfiguredModel[] {
+  return config.providers.flatMap((provider) =>
+    provider.models.map((model) => ({
+      id: `${provider.name}/${model.name}`,
+      name: model.name,
+      provider,
+      model,
+    })),
+  );
+}
+
+export function modelIn(
+  config: ProvidersConfig,
+  input: { provider?: string; model?: string; name?: string },
+): ConfiguredModel {
+  const wanted = required(input.model ?? input.name, 'model');
+  const provider = input.provider === undefined ? undefined : providerIn(config, input.provider);
+  return findModel(
+    modelsIn(config).filter((each) => !provider || each.provider === provider),
+    wanted,
+  );
+}
+
+/** Keeps the host pointing at a model that exists. Says so if it had to move. */
+export function mendHost(config: ProvidersConfig): string {
+  const models = modelsIn(config);
+  const host = config.host_model;
+  if (host && typeof lookUpModel(models, [host.provider, host.model].filter(Boolean).join('/')) !== 'string')
+    return '';
+  const [first] = models;
+  if (first) config.host_model = { ...host, provider: first.provider.name, model: first.name };
+  else delete config.host_model;
+  return first ? ` The host model is now ${first.id}.` : '';
+}

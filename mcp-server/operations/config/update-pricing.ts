@@ -1,0 +1,34 @@
+import * as z from 'zod';
+import { pricingFields } from '../../../config-schema/providers.ts';
+import { invalid } from '../../errors.ts';
+import { knownFacts } from '../../models/catalogue.ts';
+import { resolveProvider } from '../../models/provider.ts';
+import { currencyOf } from '../../models/roster.ts';
+import { readProviders } from '../../store/config-files.ts';
+import { defineOperation } from '../operation.ts';
+import { priced } from './add-model.ts';
+import { editConfig, modelIn, modelName, providerName, subjectName } from './edit.ts';
+
+export const updatePricing = defineOperation({
+  summary: "Set a model's prices; given none, take the known list prices",
+  input: z.object({ provider: providerName, model: modelName, name: subjectName, ...pricingFields }),
+  async handle(places, { provider: owner, model, name, ...given }) {
+    const current = readProviders(places).value;
+    const which = { provider: owner, model, name };
+    const found = modelIn(current, which);
+    const provider = resolveProvider(found.provider);
+    const currency = currencyOf(current);
+    const { context_window: _, ...listed } = await knownFacts(provider, found.name, currency);
+    const prices = Object.keys(given).length ? given : listed;
+    if (!Object.keys(prices).length) {
+      throw invalid(`No list price is known for ${found.id}. Give input_cost_per_1k and output_cost_per_1k.`);
+    }
+    return editConfig(places, (config) => {
+      const updated = Object.assign(modelIn(config, which).model, prices);
+      // New prices are in the budget's currency.
+      if (updated.currency) updated.currency = currency;
+      priced(updated, provider, currency);
+      return `Updated the pricing of ${found.id}.`;
+    });
+  },
+});

@@ -1,0 +1,13 @@
+import { approvalFor } from '../models/access.ts';
+import { resolveProvider } from '../models/provider.ts';
+import { type Approval, isApproved } from '../store/approvals.ts';
+import { readProviders } from '../store/config-files.ts';
+import type { Places } from '../store/places.ts';
+
+/** What the configuration asks for that the user has not allowed. No MCP tool may grant these. */
+export function pendingApprovals(places: Places): Approval[] {
+  const asked = readProviders(places).value.providers.flatMap(
+    (provider) => approvalFor(resolveProvider(provider)) ?? [],
+  );
+  return asked.filter((approval) => !isApproved(places, approval));
+}

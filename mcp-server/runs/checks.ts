@@ -1,0 +1,35 @@
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import picomatch from 'picomatch';
+import { describeResult } from '../agent/tools/bash.ts';
+import { clip } from '../text.ts';
+import type { WorkingCopy } from '../workspace/working-copy.ts';
+import type { CheckRecord } from './events.ts';
+
+export interface Check {
+  command: string;
+  /** What the check finds in the file that `TEAMWORK_RESULT` names. */
+  answer: string;
+  timeoutSeconds: number;
+}
+
+const KEPT_OUTPUT = 12_000;
+
+export async function runCheck(copy: WorkingCopy, check: Check, signal: AbortSignal): Promise<CheckRecord> {
+  const resultFile = join(copy.temp, 'result.txt');
+  // The agent could have left a link under this name.
+  await rm(resultFile, { recursive: true, force: true });
+  await writeFile(resultFile, check.answer, { flag: 'wx' });
+  const timeoutMs = check.timeoutSeconds * 1000;
+  const result = await copy.run(check.command, { timeoutMs, signal, env: { TEAMWORK_RESULT: resultFile } });
+  const passed = result.exitCode === 0 && !result.timedOut;
+  return { command: check.command, passed, output: clip(describeResult(result, timeoutMs), KEPT_OUTPUT) };
+}
+
+/** The changed files that the globs protect. Naming a folder protects all in it. */
+export function protectedAmong(files: readonly string[], globs: readonly string[]): string[] {
+  if (!globs.length) return [];
+  const plain = globs.map((glob) => glob.replace(/^\.?\/|\/$/g, ''));
+  const matches = picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true, nocase: true });
+  return files.filter((file) => matches(file));
+}

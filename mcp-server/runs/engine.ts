@@ -1,0 +1,189 @@
+import { setMaxListeners } from 'node:events';
+import { messageOf } from '../errors.ts';
+import type { Account } from '../models/budget/account.ts';
+import { ledgerFile } from '../models/budget/ledger.ts';
+import { ModelCaller } from '../models/caller.ts';
+import type { Roster } from '../models/roster.ts';
+import { obstaclesOf } from '../models/status.ts';
+import { thisProcess } from '../store/holder.ts';
+import { listSome, oneLine } from '../text.ts';
+import { CopyPool } from '../workspace/copy-pool.ts';
+import { Repository } from '../workspace/repository.ts';
+import { sweepScratch } from '../workspace/scratch.ts';
+import { takeSnapshot } from '../workspace/snapshot.ts';
+import { applyRun } from './apply.ts';
+import { type Forms, LocalDispatcher } from './dispatcher.ts';
+import type { Entry, EventOf, FileChange, RunEvent } from './events.ts';
+import { takeRequests } from './inbox.ts';
+import type { Journal } from './journal.ts';
+import { checkResult, failedResultChecks, isResultUnchecked } from './result-check.ts';
+import { runGraph } from './scheduler.ts';
+import { explainOverBudget, openAccount } from './spending.ts';
+import { isSettled, type RunState } from './state.ts';
+import { needsCopy } from './task.ts';
+
+/** Says what follows when no task can run: further tasks, a proposal, or nothing. */
+export type Rule = (state: RunState) => RunEvent[];
+
+/** What the layers above add to the one engine. */
+export interface Method {
+  rules: readonly Rule[];
+  forms: Forms;
+}
+
+/** A run that this process is driving. */
+export interface LiveRun {
+  readonly state: RunState;
+  /** Resolves when the run has stopped and let go of everything. It rejects only if that cannot be recorded. */
+  readonly finished: Promise<void>;
+  listen(listener: (entry: Entry) => void): () => void;
+  stop(status: 'cancelled' | 'interrupted'): void;
+}
+
+type Ending = Pick<EventOf<'run_stopped'>, 'status' | 'reason'>;
+
+const INBOX_MS = 100;
+
+/** Takes the journal over, and closes it when the run stops. */
+export function driveRun(journal: Journal, roster: Roster, method: Method): LiveRun {
+  const engine = new Engine(journal, roster, method);
+  return {
+    state: journal.state,
+    finished: engine.run().finally(() => journal.close()),
+    listen: (listener) => journal.listen(listener),
+    stop: (status) => engine.stop(status),
+  };
+}
+
+class Engine {
+  private readonly controller = new AbortController();
+  private requested?: Ending;
+  private account?: Account;
+  private files?: { repository: Repository; copies: CopyPool };
+
+  constructor(
+    private readonly journal: Journal,
+    private readonly roster: Roster,
+    private readonly method: Method,
+  ) {
+    setMaxListeners(0, this.controller.signal);
+  }
+
+  stop(status: 'cancelled' | 'interrupted'): void {
+    this.requested ??= { status };
+    this.controller.abort();
+  }
+
+  async run(): Promise<void> {
+    const inbox = setInterval(() => this.readInbox(), INBOX_MS);
+    const sweep = sweepScratch().catch(() => {});
+    const ending = await this.advance().catch(
+      (error): Ending => this.requested ?? { status: 'interrupted', reason: messageOf(error) },
+    );
+    clearInterval(inbox);
+    const [files] = await Promise.all([
+      this.changedFiles().catch(() => undefined),
+      this.account?.close().catch((error) => this.journal.warn(`The ledger is behind: ${messageOf(error)}`)),
+      this.files?.copies.dispose(),
+      sweep,
+    ]);
+    this.journal.append({ type: 'run_stopped', ...ending, files });
+  }
+
+  private async advance(): Promise<Ending> {
+    const { journal, roster, method } = this;
+    const { state } = journal;
+    const { signal } = this.controller;
+    this.account = await openAccount(journal, roster);
+    const obstacles = obstaclesOf(roster.models, ledgerFile(roster.places).read().value, new Date());
+    const caller = new ModelCaller(roster, this.account);
+    const dispatcher = new LocalDispatcher({
+      journal,
+      roster,
+      caller,
+      forms: method.forms,
+      obstacles,
+      signal,
+    });
+    for (;;) {
+      this.readInbox();
+      await this.prepareFiles();
+      dispatcher.files = this.files;
+      await runGraph(journal, dispatcher, this.controller);
+      signal.throwIfAborted();
+      if (dispatcher.overBudget) {
+        return { status: 'over_budget', reason: explainOverBudget(dispatcher.overBudget, state, roster) };
+      }
+      if (isResultUnchecked(state)) journal.append(await checkResult(state, this.files?.copies, signal));
+      if (!this.followRules()) break;
+    }
+    if (state.proposal) return { status: 'awaiting_approval' };
+    const reason = whyFailed(state);
+    if (reason) return { status: 'failed', reason };
+    if (state.settings.apply && this.files && !state.applied) await applyRun(journal, this.files.repository);
+    return { status: 'completed' };
+  }
+
+  private followRules(): boolean {
+    for (const rule of this.method.rules) {
+      const events = rule(this.journal.state);
+      if (!events.length) continue;
+      this.journal.append(...events);
+      return true;
+    }
+    return false;
+  }
+
+  /** A run in which nothing touches files needs no snapshot, and no git. */
+  private async prepareFiles(): Promise<void> {
+    const { state } = this.journal;
+    const open = [...state.tasks.values()].filter((task) => !isSettled(task));
+    if (!state.base && !state.settings.check && !open.some(({ task }) => needsCopy(task))) return;
+    if (!this.files) {
+      const repository = await Repository.open(this.roster.places, state.settings.repository);
+      this.files = { repository, copies: new CopyPool(repository) };
+    }
+    if (!state.base)
+      this.journal.append({ type: 'snapshot_taken', revision: await takeSnapshot(this.files.repository) });
+  }
+
+  private async changedFiles(): Promise<FileChange[] | undefined> {
+    const { base, head } = this.journal.state;
+    const changes = base && head ? await this.files?.repository.changes(base, head) : [];
+    return changes?.map(({ path, from, to }) => ({
+      path,
+      kind: !from ? 'added' : to ? 'modified' : 'deleted',
+    }));
+  }
+
+  private readInbox(): void {
+    try {
+      takeRequests(this.journal.folder, (request) => {
+        if ('message' in request) this.journal.append({ type: 'message_sent', message: request.message });
+        // A cancel meant for an earlier owner must not stop the run that the user has resumed.
+        else if (request.cancel.pid === thisProcess().pid) this.stop('cancelled');
+      });
+    } catch (error) {
+      this.controller.abort(error);
+    }
+  }
+}
+
+function whyFailed(state: RunState): string | undefined {
+  const failed = [...state.tasks.values()].filter(
+    ({ task, status }) => status === 'failed' && task.kind !== 'meeting',
+  );
+  const [first, ...others] = failed;
+  if (first) {
+    const subject = first.task.kind === 'planning' ? 'Planning' : `Task "${first.task.id}"`;
+    const rest = others.length
+      ? ` Also failed: ${listSome(
+          others.map(({ task }) => task.id),
+          5,
+        )}.`
+      : '';
+    return `${subject} failed. ${first.reason}${rest}`;
+  }
+  const [check] = failedResultChecks(state);
+  return check && `The merged result fails its check: ${oneLine(check.command)}`;
+}

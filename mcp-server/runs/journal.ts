@@ -1,0 +1,130 @@
+import {
+  closeSync,
+  fdatasync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { FORMAT_VERSION } from '../../config-schema/reading/document.ts';
+import type { Scrub } from '../models/secrets.ts';
+import { makeDataFolder, type Places } from '../store/places.ts';
+import type { Entry, RunEvent, RunSettings } from './events.ts';
+import { fold } from './fold.ts';
+import { claimRun, holdClaim, writeOwner } from './owner.ts';
+import { RunReader } from './reader.ts';
+import { journalPath, newRunId, runsFolder } from './run-folder.ts';
+import type { RunState } from './state.ts';
+
+const syncFile = promisify(fdatasync);
+
+/** The right to write one run, and the only way in which its state changes. */
+export class Journal {
+  readonly state: RunState;
+  private readonly file: number;
+  private readonly release: () => void;
+  private readonly listeners = new Set<(entry: Entry) => void>();
+  private size: number;
+  private syncedSize = 0;
+  private syncing?: Promise<void>;
+
+  private constructor(
+    readonly folder: string,
+    readonly scrub: Scrub,
+  ) {
+    this.release = holdClaim(folder);
+    try {
+      const reader = new RunReader(folder);
+      this.state = reader.read();
+      this.size = reader.offset;
+      this.file = openSync(journalPath(folder), 'r+');
+      ftruncateSync(this.file, this.size);
+    } catch (error) {
+      this.release();
+      throw error;
+    }
+  }
+
+  /** The run appears whole, with its first events and its owner, or not at all. */
+  static create(places: Places, settings: RunSettings, events: RunEvent[], scrub: Scrub): Journal {
+    const now = new Date();
+    const id = newRunId(now);
+    const draft = join(runsFolder(places), `.${id}`);
+    makeDataFolder(places.data);
+    mkdirSync(draft, { recursive: true });
+    const created: RunEvent = { type: 'run_created', version: FORMAT_VERSION, id, settings };
+    const lines = [created, ...events].map((event) => `${JSON.stringify({ ...event, at: now.getTime() })}\n`);
+    writeFileSync(journalPath(draft), scrub(lines.join('')));
+    writeOwner(draft);
+    renameSync(draft, join(runsFolder(places), id));
+    return new Journal(join(runsFolder(places), id), scrub);
+  }
+
+  static async open(folder: string, scrub: Scrub): Promise<Journal> {
+    await claimRun(folder);
+    return new Journal(folder, scrub);
+  }
+
+  /** Once this returns, the events survive a kill, all of them or none. `sync` makes them survive more. */
+  append(...events: RunEvent[]): void {
+    const at = Date.now();
+    const stamped = events.map((event): Entry => ({ ...event, at }));
+    const written = JSON.stringify(stamped.length === 1 ? stamped[0] : stamped);
+    const line = this.scrub(written);
+    const bytes = Buffer.from(`${line}\n`);
+    try {
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(this.file, bytes, done, bytes.length - done, this.size + done);
+      }
+    } catch (error) {
+      ftruncateSync(this.file, this.size);
+      throw error;
+    }
+    this.size += bytes.length;
+    for (const entry of line === written ? stamped : [JSON.parse(line) as Entry].flat()) {
+      fold(this.state, entry);
+      for (const listener of this.listeners) listener(entry);
+    }
+  }
+
+  warn(message: string): void {
+    if (!this.state.warnings.includes(message)) this.append({ type: 'warned', message });
+  }
+
+  /** Waits until all appended so far is on the disk. Callers that arrive together share one flush. */
+  async sync(): Promise<void> {
+    for (const wanted = this.size; this.syncedSize < wanted; ) {
+      this.syncing ??= this.flush();
+      await this.syncing;
+    }
+  }
+
+  /** Returns the way to stop listening. */
+  listen(listener: (entry: Entry) => void): () => void {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.sync();
+    } finally {
+      closeSync(this.file);
+      this.release();
+    }
+  }
+
+  private async flush(): Promise<void> {
+    const { size } = this;
+    try {
+      await syncFile(this.file);
+      this.syncedSize = size;
+    } finally {
+      this.syncing = undefined;
+    }
+  }
+}

@@ -1,0 +1,141 @@
+import type { Step } from '../agent/transcript.ts';
+import type { Usage } from '../models/conversation.ts';
+import type { Change, Revision } from '../workspace/repository.ts';
+import type {
+  AttemptOutcome,
+  CheckRecord,
+  Direction,
+  FileChange,
+  Proposal,
+  RunMessage,
+  RunSettings,
+  StopStatus,
+} from './events.ts';
+import type { Task, Team } from './task.ts';
+
+export type RunStatus = StopStatus | 'planning' | 'running';
+export type TaskStatus = 'pending' | 'running' | 'verified' | 'unchecked' | 'failed' | 'skipped';
+
+export interface AttemptState {
+  model: string;
+  reason: string;
+  base?: Revision;
+  /** The files as the attempt left them. */
+  revision?: Revision;
+  startedAt: number;
+  endedAt?: number;
+  /** Absent while the attempt is open. An open attempt goes on where it was when the run resumes. */
+  outcome?: AttemptOutcome;
+  detail?: string;
+  check?: CheckRecord;
+  files: string[];
+  cost: number;
+  usage: Usage;
+  calls: number;
+  failedCalls: number;
+  /** Time spent waiting for the replies that came. */
+  modelMs: number;
+  /** The reservation of the call in flight. */
+  reserved?: number;
+  /** The conversation. Kept only while the attempt is open, so that a large run stays small. */
+  steps: Step[];
+}
+
+export interface TaskState {
+  task: Task;
+  status: TaskStatus;
+  attempts: AttemptState[];
+  /** Attempts before this index do not count towards the limit: the user has asked for more since. */
+  countFrom: number;
+  answer?: string;
+  submitted?: unknown;
+  /** Why it failed or was skipped. */
+  reason?: string;
+  /** The run's head once this task was merged. */
+  head?: Revision;
+}
+
+/** All that is known of a run: a fold over its journal. */
+export interface RunState {
+  id: string;
+  settings: RunSettings;
+  createdAt: number;
+  updatedAt: number;
+  /** Absent while the run is under way, or was when its process died. */
+  stopped?: { status: StopStatus; reason?: string; at: number };
+  team: Team;
+  tasks: Map<string, TaskState>;
+  /** The plan that awaits approval. */
+  proposal?: Proposal;
+  base?: Revision;
+  head?: Revision;
+  /** The latest check of the merged result, until more work is added. */
+  resultChecks?: CheckRecord[];
+  /** Checks of the merged result since the user last asked for more. */
+  resultCheckCount: number;
+  files?: FileChange[];
+  cost: number;
+  applied: boolean;
+  undone: boolean;
+  /** What applying wrote, which is what undoing reverses. */
+  writes: Change[];
+  /** An apply or undo that began and has not finished. */
+  landing?: Direction;
+  blocked?: { direction: Direction; conflicts: string[] };
+  messages: RunMessage[];
+  warnings: string[];
+}
+
+export function workTasks(state: RunState): TaskState[] {
+  return [...state.tasks.values()].filter(({ task }) => task.kind === 'work');
+}
+
+export function isDone({ status }: TaskState): boolean {
+  return status === 'verified' || status === 'unchecked';
+}
+
+export function isSettled({ status }: TaskState): boolean {
+  return status !== 'pending' && status !== 'running';
+}
+
+export function openAttempt({ attempts }: TaskState): AttemptState | undefined {
+  const last = attempts.at(-1);
+  return last?.outcome ? undefined : last;
+}
+
+const FAILURES: ReadonlySet<AttemptOutcome | undefined> = new Set([
+  'check_failed',
+  'changed_protected',
+  'gave_up',
+  'rejected',
+]);
+
+export function isFailure({ outcome }: AttemptState): boolean {
+  return FAILURES.has(outcome);
+}
+
+export function attemptsLeft({ task, attempts, countFrom }: TaskState): number {
+  return task.maxAttempts - attempts.slice(countFrom).filter(isFailure).length;
+}
+
+export function costOfTask({ attempts }: TaskState): number {
+  return attempts.reduce((sum, { cost }) => sum + cost, 0);
+}
+
+/** The files that a task's merged attempt changed. */
+export function filesOf(task: TaskState): string[] {
+  return isDone(task) ? (task.attempts.at(-1)?.files ?? []) : [];
+}
+
+export function statusOfRun(state: RunState): RunStatus {
+  if (state.stopped) return state.stopped.status;
+  for (const { task } of state.tasks.values()) if (task.kind === 'work') return 'running';
+  return 'planning';
+}
+
+/** Calls that were in flight when a process died may have been billed, so they count in full. */
+export function costWithOpenCalls(state: RunState): number {
+  let cost = state.cost;
+  for (const task of state.tasks.values()) cost += openAttempt(task)?.reserved ?? 0;
+  return cost;
+}

@@ -1,0 +1,148 @@
+import type { PlanTask } from '../../config-schema/plan.ts';
+import { clip, listSome, roundMoney } from '../text.ts';
+import { failedResultChecks } from './result-check.ts';
+import {
+  costOfTask,
+  filesOf,
+  isDone,
+  type RunState,
+  type RunStatus,
+  statusOfRun,
+  type TaskState,
+  type TaskStatus,
+  workTasks,
+} from './state.ts';
+
+export interface TaskSummary extends Partial<Omit<PlanTask, 'id' | 'model'>> {
+  id: string;
+  status: TaskStatus;
+  model: string | null;
+  attempts: number;
+  cost: number;
+  result?: string;
+  /** Why it failed or was skipped. */
+  error?: string;
+}
+
+/** The run as users and their scripts see it. Fields may be added, never renamed. */
+export interface RunSummary {
+  run_id: string;
+  status: RunStatus;
+  applied: boolean;
+  cost: number;
+  budget?: number;
+  currency: string;
+  /** Why the run did not complete. */
+  reason?: string;
+  /** While a plan awaits approval. */
+  estimate?: { expected: number; high: number; basis: string };
+  check?: string;
+  tasks: TaskSummary[];
+  files_changed: string[];
+  /** Files in which the user's own edits keep the change from being applied or undone. */
+  conflicts?: string[];
+  warnings: string[];
+  next: string;
+}
+
+export function summarize(state: RunState): RunSummary {
+  const { proposal, settings } = state;
+  const proposed = proposal?.tasks.map(
+    (task): TaskSummary => ({
+      ...task,
+      status: 'pending',
+      model: proposal.estimate.models[task.id] ?? null,
+      attempts: 0,
+      cost: 0,
+    }),
+  );
+  const files =
+    state.files?.map(({ path }) => path) ?? [...new Set(workTasks(state).flatMap(filesOf))].sort();
+  const { expected = 0, high = 0, basis = '' } = proposal?.estimate ?? {};
+  return {
+    run_id: state.id,
+    status: statusOfRun(state),
+    applied: state.applied,
+    cost: roundMoney(state.cost),
+    budget: settings.budget,
+    currency: settings.currency,
+    reason: state.stopped?.reason,
+    estimate: proposal && { expected, high, basis },
+    check: proposal?.check ?? settings.check,
+    tasks: proposed ?? workTasks(state).map(summarizeTask),
+    files_changed: files,
+    conflicts: state.blocked?.conflicts,
+    warnings: [...state.warnings, ...warningsOf(state)],
+    next: nextStep(state, files.length > 0),
+  };
+}
+
+export function summarizeTask(current: TaskState): TaskSummary {
+  const { task, status, attempts, answer, reason } = current;
+  const check = status === 'failed' ? attempts.at(-1)?.check : undefined;
+  return {
+    id: task.id,
+    title: task.title,
+    status,
+    model: attempts.at(-1)?.model ?? task.model ?? null,
+    attempts: attempts.length,
+    cost: roundMoney(costOfTask(current)),
+    result: answer,
+    error: check && !check.passed ? `${reason}\n${clip(check.output, 1500)}` : reason,
+  };
+}
+
+const TEST_FILE =
+  /(^|\/)(tests?|specs?|__tests__|__snapshots__)\/|(^|[/._-])(tests?|spec)\.\w+$|(^|\/)(test_|conftest)[^/]*$|[a-z]Tests?\.\w+$/;
+
+function warningsOf(state: RunState): string[] {
+  const tests = (kind: string): string[] =>
+    (state.files ?? [])
+      .filter((file) => file.kind === kind && TEST_FILE.test(file.path))
+      .map(({ path }) => path);
+  const [modified, deleted] = [tests('modified'), tests('deleted')];
+  const unchecked = workTasks(state).filter((task) => task.status === 'unchecked' && filesOf(task).length);
+  const over =
+    state.proposal && state.cost + state.proposal.estimate.expected > (state.settings.budget ?? Infinity);
+  const { blocked } = state;
+  return [
+    modified.length && `Existing tests were changed: ${listSome(modified)}. Review them.`,
+    deleted.length && `Existing tests were deleted: ${listSome(deleted)}. Review them.`,
+    unchecked.length &&
+      !state.settings.check &&
+      `No check covers the changes of: ${listSome(unchecked.map(({ task }) => task.id))}.`,
+    over && 'The estimate is above the budget, so the run may stop before it is done.',
+    blocked &&
+      `Nothing was written: the ${blocked.direction} conflicts with your own edits in ${listSome(blocked.conflicts)}.`,
+  ].filter((warning) => typeof warning === 'string');
+}
+
+function nextStep(state: RunState, hasChanges: boolean): string {
+  const status = statusOfRun(state);
+  if (status === 'planning' || status === 'running')
+    return 'Wait for the run to stop, send it a message, or cancel it.';
+  if (state.landing)
+    return `The ${state.landing} was interrupted half-way. Ask for ${state.landing} again to finish it.`;
+  if (state.blocked) {
+    return `Set your edits in ${listSome(state.blocked.conflicts, 3)} aside, then ${state.blocked.direction} again; or read the diff and merge by hand.`;
+  }
+  if (state.applied) return 'The changes are in your folder, uncommitted. Review the diff, or undo them.';
+  const partial =
+    hasChanges && workTasks(state).some(isDone)
+      ? ' The finished work is kept; you can also apply it as it is.'
+      : '';
+  const failure = failedResultChecks(state).length
+    ? 'Read the report for the failing check'
+    : 'Mend the cause';
+  const steps: Record<typeof status, string> = {
+    awaiting_approval: 'Review the plan and its estimate. Approve it, with edits if need be, or cancel.',
+    completed: !hasChanges
+      ? "No files were changed. The tasks' results are the outcome."
+      : `The changes ${state.undone ? 'were undone' : 'are not in your folder yet'}. Review the diff, then apply them.`,
+    failed: `${failure}, then resume to try again.${partial}`,
+    over_budget: `Resume with a larger budget to go on where it stopped.${partial}`,
+    interrupted: `Resume to go on where it stopped. Pending tasks have not finished.${partial}`,
+    cancelled: `Resume to go on where it stopped.${partial}`,
+  };
+  return steps[status];
+}

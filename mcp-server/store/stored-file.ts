@@ -1,0 +1,78 @@
+import { isDeepStrictEqual } from 'node:util';
+import { LowSync, type SyncAdapter } from 'lowdb';
+import writeFileAtomic from 'write-file-atomic';
+import type * as z from 'zod';
+import { FORMAT_VERSION } from '../../config-schema/reading/document.ts';
+import { encode, UTF8 } from './encoding.ts';
+import { editJson } from './json-edits.ts';
+import { withLock } from './lock.ts';
+import { parseInput, parseText, readText, type Sourced } from './user-file.ts';
+
+type Data = { version?: string; last_updated?: string };
+
+export interface StoredFileOptions {
+  /** People edit this file, so a write keeps their comments and layout. */
+  handEdited?: boolean;
+  /** Permission bits of a new file. */
+  mode?: number;
+}
+
+/** One JSON file in lowdb: checked on reading, changed under a cross-process lock, replaced atomically. */
+export class StoredFile<T extends Data> {
+  constructor(
+    readonly path: string,
+    private readonly schema: z.ZodType<T>,
+    private readonly options: StoredFileOptions = {},
+  ) {}
+
+  /** An absent file reads as an empty one. */
+  read(): Sourced<T> {
+    return parseText(this.schema, this.path, readText(this.path)?.text ?? '');
+  }
+
+  /** Nothing is written if the file cannot be read, or if `change` throws or changes nothing. */
+  update<R>(change: (data: T) => R): Promise<R> {
+    return withLock(this.path, () => {
+      const db = new LowSync<T>(this.adapter(), {} as T);
+      db.read();
+      const result = change(db.data);
+      db.write();
+      return result;
+    });
+  }
+
+  /** Writes `data` whatever the file held. */
+  replace(data: T): Promise<void> {
+    return withLock(this.path, () => this.save(Buffer.from(layOut(stamped(data)))));
+  }
+
+  private adapter(): SyncAdapter<T> {
+    const existing = readText(this.path);
+    const before = parseText(this.schema, this.path, existing?.text ?? '').value;
+    return {
+      read: () => structuredClone(before),
+      write: (data) => {
+        if (isDeepStrictEqual(before, data)) return;
+        const after = stamped(data);
+        // Never write what could not be read back.
+        parseInput(this.schema, after);
+        const inPlace = this.options.handEdited && existing && /^\s*\{/m.test(existing.text);
+        const text = inPlace ? editJson(existing.text, before, after) : layOut(after);
+        this.save(encode(text, existing?.encoding ?? UTF8), !existing);
+      },
+    };
+  }
+
+  private save(bytes: Buffer, isNew = true): void {
+    writeFileAtomic.sync(this.path, bytes, { mode: isNew ? this.options.mode : undefined });
+  }
+}
+
+function stamped<T extends Data>(data: T): T {
+  const stamp = { version: data.version ?? `${FORMAT_VERSION}.0`, last_updated: new Date().toISOString() };
+  return { ...stamp, ...data, ...stamp };
+}
+
+function layOut(data: unknown): string {
+  return `${JSON.stringify(data, null, 2)}\n`;
+}
