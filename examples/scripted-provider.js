@@ -55,9 +55,13 @@ function readRequest({ url, headers }, raw) {
   const results = items.flatMap((item) => {
     if (item.role === 'tool') return item.content;
     if (item.type === 'function_call_output') return item.output;
-    return Array.isArray(item.content) ? item.content.flatMap((part) => (part.type === 'tool_result' ? part.content : [])) : [];
+    return Array.isArray(item.content)
+      ? item.content.flatMap((part) => (part.type === 'tool_result' ? part.content : []))
+      : [];
   });
-  const said = items.filter(({ role, content }) => role === 'user' && typeof content === 'string').map(({ content }) => content);
+  const said = items
+    .filter(({ role, content }) => role === 'user' && typeof content === 'string')
+    .map(({ content }) => content);
   const byModel = (item) => item?.role === 'assistant' || item?.type === 'function_call';
   return {
     api,
@@ -90,11 +94,18 @@ function answer(request, reply, response) {
     json: typeof args === 'string' ? args : JSON.stringify(args),
   }));
   const written = Math.ceil((text + calls.map(({ json }) => json).join('')).length / 4) + 1;
-  const usage = { input: Math.ceil(request.bytes / 4), cached: 0, output: Math.min(written, request.maxOutputTokens), ...reply.usage };
+  const usage = {
+    input: Math.ceil(request.bytes / 4),
+    cached: 0,
+    output: Math.min(written, request.maxOutputTokens),
+    ...reply.usage,
+  };
   request.usage = usage;
   const events = reply.events ?? STREAMS[request.api]({ text, calls, usage, cut: reply.stop === 'length' });
   const sent = reply.fault ? events.slice(0, request.api === 'responses' ? -1 : -2) : events;
-  const stream = sent.map((event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`).join('');
+  const stream = sent
+    .map((event) => `${event.type ? `event: ${event.type}\n` : ''}data: ${JSON.stringify(event)}\n\n`)
+    .join('');
   response.writeHead(200, { 'content-type': 'text/event-stream' });
   if (reply.fault === 'silence') return response.write(stream);
   if (reply.fault === 'reset') return response.write(stream, () => response.destroy());
@@ -103,11 +114,19 @@ function answer(request, reply, response) {
 
 const STREAMS = {
   chat({ text, calls, usage, cut }) {
-    const tool_calls = calls.map(({ id, name, json }, index) => ({ index, id, function: { name, arguments: json } }));
+    const tool_calls = calls.map(({ id, name, json }, index) => ({
+      index,
+      id,
+      function: { name, arguments: json },
+    }));
     const tokens = { prompt_tokens: usage.input, completion_tokens: usage.output };
     return [
       { choices: [{ index: 0, delta: { role: 'assistant', content: text, tool_calls } }] },
-      { choices: [{ index: 0, delta: {}, finish_reason: cut ? 'length' : calls.length ? 'tool_calls' : 'stop' }] },
+      {
+        choices: [
+          { index: 0, delta: {}, finish_reason: cut ? 'length' : calls.length ? 'tool_calls' : 'stop' },
+        ],
+      },
       { choices: [], usage: { ...tokens, prompt_tokens_details: { cached_tokens: usage.cached } } },
     ];
   },
@@ -126,7 +145,14 @@ const STREAMS = {
   },
   anthropic({ text, calls, usage, cut }) {
     const blocks = [
-      ...(text ? [[{ type: 'text', text: '' }, { type: 'text_delta', text }]] : []),
+      ...(text
+        ? [
+            [
+              { type: 'text', text: '' },
+              { type: 'text_delta', text },
+            ],
+          ]
+        : []),
       ...calls.map(({ id, name, json }) => [
         { type: 'tool_use', id, name, input: {} },
         { type: 'input_json_delta', partial_json: json },

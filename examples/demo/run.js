@@ -18,7 +18,12 @@ function configure() {
   const config = {
     providers: [
       { name: 'scripted-a', base_url: `${provider.url}/v1`, models: [model('small', 0.0004, 0.0016)] },
-      { name: 'scripted-b', base_url: provider.url, api: 'anthropic', models: [model('large', 0.003, 0.015)] },
+      {
+        name: 'scripted-b',
+        base_url: provider.url,
+        api: 'anthropic',
+        models: [model('large', 0.003, 0.015)],
+      },
     ],
     host_model: { provider: 'scripted-b', model: 'large' },
   };

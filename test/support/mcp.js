@@ -5,10 +5,19 @@ import { expect, onTestFinished } from 'vitest';
 import { COMMAND } from './world.js';
 
 /** Connects a real MCP client to the built server. Every result is held to the size that clients allow. */
-export async function connect(world, { args = ['--workspace', world.workspace], cwd = world.folder, roots, env } = {}) {
+export async function connect(
+  world,
+  { args = ['--workspace', world.workspace], cwd = world.folder, roots, env } = {},
+) {
   const client = new Client({ name: 'test', version: '1' }, { capabilities: roots ? { roots: {} } : {} });
-  if (roots) client.setRequestHandler(ListRootsRequestSchema, () => ({ roots: roots.map((uri) => ({ uri })) }));
-  const parameters = { command: process.execPath, args: [COMMAND, 'mcp', ...args], cwd, env: { ...world.env, ...env } };
+  if (roots)
+    client.setRequestHandler(ListRootsRequestSchema, () => ({ roots: roots.map((uri) => ({ uri })) }));
+  const parameters = {
+    command: process.execPath,
+    args: [COMMAND, 'mcp', ...args],
+    cwd,
+    env: { ...world.env, ...env },
+  };
   await client.connect(new StdioClientTransport(parameters));
   onTestFinished(() => client.close());
 

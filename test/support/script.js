@@ -10,7 +10,10 @@ export const task = (id, fields) => ({ id, description: `Do <${id}>.`, ...fields
 
 export function taskOf(request) {
   if (request.tools.includes('submit_plan')) return 'plan';
-  return /Do <([^>]+)>/.exec(request.brief)?.[1] ?? (request.brief.includes('Repair the merged') ? 'repair' : undefined);
+  return (
+    /Do <([^>]+)>/.exec(request.brief)?.[1] ??
+    (request.brief.includes('Repair the merged') ? 'repair' : undefined)
+  );
 }
 
 /**

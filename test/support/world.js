@@ -1,6 +1,15 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, readlinkSync, lstatSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -20,7 +29,13 @@ export const STRONG = { name: 'strong', input_cost_per_1k: 0.01, output_cost_per
  * A user's machine in a temporary folder: a home, a project with `files`, and a scripted provider. By
  * default it is configured as two providers, `a/cheap` on Chat Completions and `b/strong` on Messages.
  */
-export async function makeWorld({ files = {}, script = () => 'Done.', config, name = 'project', listed } = {}) {
+export async function makeWorld({
+  files = {},
+  script = () => 'Done.',
+  config,
+  name = 'project',
+  listed,
+} = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'w'));
   const [home, temp, workspace] = ['home', 't', name].map((part) => join(folder, part));
   for (const each of [home, temp, workspace]) mkdirSync(each, { recursive: true });
@@ -56,13 +71,27 @@ export async function makeWorld({ files = {}, script = () => 'Done.', config, na
     },
     /** `models` puts all the given models under provider `a`; other keys are laid over the file. */
     configure({ models, ...rest } = {}) {
-      const a = { name: 'a', base_url: `${provider.url}/v1`, api_key: '${TEST_KEY}', models: models ?? [CHEAP] };
-      const b = { name: 'b', base_url: provider.url, api: 'anthropic', api_key: '${TEST_KEY}', models: [STRONG] };
-      const usual = models ? { providers: [a] } : { providers: [a, b], host_model: { provider: 'b', model: 'strong' } };
+      const a = {
+        name: 'a',
+        base_url: `${provider.url}/v1`,
+        api_key: '${TEST_KEY}',
+        models: models ?? [CHEAP],
+      };
+      const b = {
+        name: 'b',
+        base_url: provider.url,
+        api: 'anthropic',
+        api_key: '${TEST_KEY}',
+        models: [STRONG],
+      };
+      const usual = models
+        ? { providers: [a] }
+        : { providers: [a, b], host_model: { provider: 'b', model: 'strong' } };
       world.write({ '.trae/config/providers.json': JSON.stringify({ ...usual, ...rest }, null, 2) });
     },
     /** Starts the built command. `done` gives its exit code and output. */
-    start: (args, options) => start(process.execPath, [COMMAND, ...args], { cwd: workspace, env, ...options }),
+    start: (args, options) =>
+      start(process.execPath, [COMMAND, ...args], { cwd: workspace, env, ...options }),
     cli: (...args) => world.start(args).done,
     /** Runs a command with --json, and adds the parsed output as `data`. */
     async cliJson(...args) {
@@ -75,7 +104,8 @@ export async function makeWorld({ files = {}, script = () => 'Done.', config, na
       return path;
     },
     run: (plan, ...flags) => world.cliJson('run', '--plan', world.planFile(plan), ...flags),
-    spentThisMonth: () => Object.values(world.json('.trae/data/ledger.json').months).reduce((sum, { spent }) => sum + spent, 0),
+    spentThisMonth: () =>
+      Object.values(world.json('.trae/data/ledger.json').months).reduce((sum, { spent }) => sum + spent, 0),
   };
   world.write(files);
   if (config !== false) world.configure(config);
@@ -91,7 +121,12 @@ export function writeFiles(root, files) {
 
 export function git(cwd, env, ...args) {
   const settings = ['user.name=Test', 'user.email=test@example.com', 'protocol.file.allow=always'];
-  return execFileSync('git', [...settings.flatMap((setting) => ['-c', setting]), ...args], { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+  return execFileSync('git', [...settings.flatMap((setting) => ['-c', setting]), ...args], {
+    cwd,
+    env,
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
 }
 
 export function start(program, args, options) {
@@ -113,7 +148,8 @@ export function fingerprint(root, skip = ['.trae'], prefix = '') {
     const file = prefix + name;
     const stats = lstatSync(join(root, file));
     if (skip.includes(file)) return [];
-    if (stats.isDirectory()) return [[`${file}/`, 'folder'], ...Object.entries(fingerprint(root, skip, `${file}/`))];
+    if (stats.isDirectory())
+      return [[`${file}/`, 'folder'], ...Object.entries(fingerprint(root, skip, `${file}/`))];
     const content = stats.isSymbolicLink() ? readlinkSync(join(root, file)) : readFileSync(join(root, file));
     return [[file, `${stats.mode.toString(8)} ${createHash('sha1').update(content).digest('hex')}`]];
   });
