@@ -31,9 +31,15 @@ export const modelFields = {
   max_concurrent_tasks: count.optional().describe('Most tasks at once, over all runs.'),
 };
 
+export const rateFields = {
+  requests_per_minute: count.optional().describe('Most requests to send in a minute.'),
+  tokens_per_minute: count.optional().describe('Most tokens to send in a minute.'),
+};
+
 export const modelSchema = z.looseObject({
   name: name.describe("The provider's exact name for the model; on Azure, the deployment."),
   ...modelFields,
+  ...rateFields,
   reasoning_effort: name.optional().describe('Passed to the provider, such as low or high.'),
   currency: currency.optional().describe("Currency of the prices. Must be the budget's."),
   cost: amount.optional().describe('Same as subscription_cost.'),
@@ -81,6 +87,10 @@ const hostSchema = z.looseObject({
   role: z.string().optional().describe('Your own note.'),
 });
 
+const sandboxSchema = z.strictObject({
+  allowed_hosts: z.array(name).default([]).describe("Hosts that agents' commands and checks may reach."),
+});
+
 export const providersSchema = z
   .looseObject({
     ...stamp,
@@ -88,6 +98,7 @@ export const providersSchema = z
     host_model: hostSchema.optional().describe('The model that plans.'),
     // Strict: a limit under an unknown key must not pass for no limit.
     budget: z.strictObject(budgetFields).optional().describe('Spending limits.'),
+    sandbox: sandboxSchema.optional().describe("What agents' commands may do."),
   })
   .superRefine((config, context) => {
     const refuse = (path: (string | number)[], message: string): void =>

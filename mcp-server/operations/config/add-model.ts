@@ -4,6 +4,7 @@ import {
   type ModelConfig,
   modelFields,
   type ProvidersConfig,
+  rateFields,
 } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
 import { knownFacts, withKnownFacts } from '../../models/catalogue.ts';
@@ -16,7 +17,13 @@ import { editConfig, mendHost, modelName, providerIn, providerName, required, su
 
 export const addModel = defineOperation({
   summary: 'Add a model, with its known prices filled in, or change one',
-  input: z.object({ provider: providerName, model: modelName, name: subjectName, ...modelFields }),
+  input: z.object({
+    provider: providerName,
+    model: modelName,
+    name: subjectName,
+    ...modelFields,
+    ...rateFields,
+  }),
   async handle(places, { provider: givenProvider, model, name: alias, ...fields }) {
     const current = readProviders(places).value;
     const [owner, name] = splitName(current, givenProvider, required(model ?? alias, 'model'));
