@@ -40,3 +40,10 @@ export function obstaclesOf(models: readonly Model[], ledger: Ledger, now: Date)
   }
   return obstacles;
 }
+
+/** What one more request costs beyond its tokens: nothing inside a quota, the overage rate beyond it. */
+export function overageNow(model: Model, ledger: Ledger, now: Date): number {
+  const { quota } = model.pricing;
+  if (!quota || !isQuotaUsedUp(requestsOf(ledger, model.id, quota, now), quota)) return 0;
+  return quota.overageRate ?? 0;
+}
