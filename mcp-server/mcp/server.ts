@@ -19,6 +19,8 @@ export interface ServerOptions {
   workspace?: string;
   cwd: string;
   env: Environment;
+  /** The client is Teamwork's own extension, and so speaks for the user. */
+  forEditor?: boolean;
 }
 
 export interface TeamworkServer {
@@ -27,7 +29,8 @@ export interface TeamworkServer {
   stopRuns(): Promise<void>;
 }
 
-export function createServer({ workspace, cwd, env }: ServerOptions): TeamworkServer {
+export function createServer({ workspace, cwd, env: inherited, forEditor }: ServerOptions): TeamworkServer {
+  let env = inherited;
   const server = new Server({ name: 'teamwork', version: VERSION }, { capabilities: { tools: {} } });
   const runs = new Set<LiveRun>();
   const calls = new Set<Promise<unknown>>();
@@ -60,6 +63,20 @@ export function createServer({ workspace, cwd, env }: ServerOptions): TeamworkSe
     calls.add(call);
     return call;
   });
+
+  if (forEditor) {
+    server.fallbackRequestHandler = async ({ method, params }) => {
+      const [, name] = /^teamwork\/(\w+)$/.exec(method) ?? [];
+      if (!name) throw new McpError(ErrorCode.MethodNotFound, 'Method not found');
+      if (name === 'keys') {
+        // Kept out of the process's environment, and replaced without a restart, which would interrupt runs.
+        env = { ...inherited, ...(params?.keys as Environment) };
+        return {};
+      }
+      const { answerRequest } = await import('../operations/editor/requests.ts');
+      return { value: await answerRequest(name, params, env) };
+    };
+  }
 
   const stopRuns = async (): Promise<void> => {
     closing = true;

@@ -6,7 +6,9 @@ import { createServer } from './server.ts';
 export async function serveStdio(workspace: string | undefined): Promise<void> {
   // stdout is the protocol's. Whatever a library logs goes to stderr.
   globalThis.console = new Console(process.stderr);
-  const { server, stopRuns } = createServer({ workspace, cwd: process.cwd(), env: process.env });
+  const { env } = process;
+  const forEditor = env.TEAMWORK_CLIENT === 'extension';
+  const { server, stopRuns } = createServer({ workspace, cwd: process.cwd(), env, forEditor });
   const gone = new Promise((resolve) => {
     process.stdin.on('end', resolve).on('close', resolve);
     process.stdout.on('error', resolve);

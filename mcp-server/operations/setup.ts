@@ -79,6 +79,19 @@ export async function suggestModel(
   return model;
 }
 
+const NOT_FOR_CHAT = /embed|whisper|tts|dall-e|moderation|transcribe|realtime|audio|image|rerank/i;
+
+/** The provider's configured models as they are, and then the others that it lists and that can chat. */
+export async function offeredModels(
+  provider: ProviderConfig,
+  listed: readonly ListedModel[],
+  currency: string,
+): Promise<ModelConfig[]> {
+  const fresh = listed.filter(({ name }) => !NOT_FOR_CHAT.test(name) && !findNamed(provider.models, name));
+  const suggested = await Promise.all(fresh.map((model) => suggestModel(provider, model, currency)));
+  return [...provider.models, ...suggested];
+}
+
 export async function saveSetup(places: Places, { config, keys, approved }: Draft): Promise<string> {
   const file = providersFile(places);
   await file.update((saved) => {
