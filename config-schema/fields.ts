@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { readDay } from './reading/dates.ts';
 
 export const amount = z.number().min(0);
 export const count = z.number().int().min(1);
@@ -23,29 +24,9 @@ export const stamp = {
 
 /** A calendar day in any spelling that has one reading; parsed to `YYYY-MM-DD`. */
 export const day = z.string().transform((text, context) => {
-  const [only, other] = readDay(text.trim());
+  const [only, other] = readDay(text);
   if (only && !other) return only;
   const cause = only ? `could be ${only} or ${other}` : 'is not a date';
   context.addIssue({ code: 'custom', message: `"${text}" ${cause}. Write it as YYYY-MM-DD.` });
   return z.NEVER;
 });
-
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
-
-/** Every day that the text could mean. */
-function readDay(text: string): string[] {
-  const date = text.replace(/(T|,? +)\d{1,2}:\d\d.*$/i, '').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
-  const numbers = date.match(/\d+/g)?.map(Number) ?? [];
-  const month = MONTHS.findIndex((short) => date.toLowerCase().includes(short)) + 1;
-  const [a = 0, b = 0, c = 0] = numbers;
-  if (numbers.length !== (month ? 2 : 3)) return [];
-  if (month) return a > 31 ? isoDay(a, month, b) : isoDay(b, month, a);
-  if (a > 31) return isoDay(a, b, c);
-  return [...new Set([...isoDay(c, a, b), ...isoDay(c, b, a)])];
-}
-
-function isoDay(year: number, month: number, dayOfMonth: number): string[] {
-  const date = new Date(Date.UTC(year, month - 1, dayOfMonth));
-  const exists = date.getUTCMonth() === month - 1 && date.getUTCDate() === dayOfMonth;
-  return exists && year >= 1000 && year <= 9999 ? [date.toISOString().slice(0, 10)] : [];
-}

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { amount, count, currency, day, name, stamp } from './fields.ts';
+import { isComment, isRecord } from './reading/conform.ts';
 
 export const WIRE_APIS = ['openai-chat', 'openai-responses', 'anthropic'] as const;
 export type WireApi = (typeof WIRE_APIS)[number];
@@ -54,8 +55,16 @@ const webAddress = name.refine(
   'must be an http:// or https:// address without a user name or password.',
 );
 
+// A slip in a reference must not be sent to the provider as if it were the key.
+const apiKey = z
+  .string()
+  .trim()
+  .refine((text) => !/\$\{|^\{.*\}$|^%\w+%$|^\$env:/i.test(text) || keyVariable(text), {
+    error: 'is not a reference that Teamwork knows. Write it as ${VARIABLE}.',
+  });
+
 export const providerFields = {
-  api_key: z.string().trim().optional().describe('${VARIABLE}, or the key itself.'),
+  api_key: apiKey.optional().describe('${VARIABLE}, or the key itself.'),
   base_url: webAddress.optional().describe('Address of the API. Known providers need none.'),
   api: z.enum(WIRE_APIS).optional().describe('Wire format. Default: follows from the name and address.'),
 };
@@ -65,7 +74,12 @@ export const providerSchema = z.looseObject({
     .regex(/^[^/]+$/, { error: 'must not contain "/".' })
     .describe('A preset, or a name of your own.'),
   ...providerFields,
-  timeout_seconds: z.number().positive().optional().describe('Longest silence in a reply. Default: 300.'),
+  timeout_seconds: z
+    .number()
+    .positive()
+    .max(86_400)
+    .optional()
+    .describe('Longest silence in a reply. Default: 300.'),
   models: z.array(modelSchema).default([]).describe('The models that Teamwork may use.'),
 });
 
@@ -91,34 +105,52 @@ const sandboxSchema = z.strictObject({
   allowed_hosts: z.array(name).default([]).describe("Hosts that agents' commands and checks may reach."),
 });
 
-export const providersSchema = z
-  .looseObject({
-    ...stamp,
-    providers: z.array(providerSchema).default([]).describe('Where models come from.'),
-    host_model: hostSchema.optional().describe('The model that plans.'),
-    // Strict: a limit under an unknown key must not pass for no limit.
-    budget: z.strictObject(budgetFields).optional().describe('Spending limits.'),
-    sandbox: sandboxSchema.optional().describe("What agents' commands may do."),
-  })
-  .superRefine((config, context) => {
-    const refuse = (path: (string | number)[], message: string): void =>
-      context.addIssue({ code: 'custom', path, message });
-    const refuseRepeats = (items: { name: string }[], path: (string | number)[]): void => {
-      items.forEach((item, i) => {
-        if (findNamed(items, item.name) !== item)
-          refuse([...path, i, 'name'], `"${item.name}" is listed twice.`);
-      });
-    };
-    refuseRepeats(config.providers, ['providers']);
-    config.providers.forEach(({ models }, i) => {
-      refuseRepeats(models, ['providers', i, 'models']);
+const fileSchema = z.looseObject({
+  ...stamp,
+  providers: z.array(providerSchema).default([]).describe('Where models come from.'),
+  host_model: hostSchema.optional().describe('The model that plans.'),
+  // Strict: a limit under an unknown key must not pass for no limit.
+  budget: z.strictObject(budgetFields).optional().describe('Spending limits.'),
+  sandbox: sandboxSchema.optional().describe("What agents' commands may do."),
+});
+
+export const providersSchema = fileSchema.superRefine((config, context) => {
+  const refuse = (path: (string | number)[], message: string): void =>
+    context.addIssue({ code: 'custom', path, message });
+  const refuseRepeats = (items: { name: string }[], path: (string | number)[]): void => {
+    items.forEach((item, i) => {
+      if (findNamed(items, item.name) !== item)
+        refuse([...path, i, 'name'], `"${item.name}" is listed twice.`);
     });
-    for (const key of Object.keys(config)) {
-      if (key !== 'budget' && /^(?![$_/]|x-).*(budget|max.*cost)/i.test(key)) {
-        refuse([key], 'sets no limit here. Write "budget": { "max_monthly_cost": ... }.');
-      }
+  };
+  const refuseLimits = (data: object, schema: z.ZodObject, path: (string | number)[]): void => {
+    for (const key of strayLimits(data, schema)) {
+      refuse(
+        [...path, key],
+        'sets no limit here. Write "budget": { "max_monthly_cost": ... } at the top level.',
+      );
     }
+  };
+  refuseRepeats(config.providers, ['providers']);
+  refuseLimits(config, fileSchema, []);
+  config.providers.forEach((provider, i) => {
+    refuseRepeats(provider.models, ['providers', i, 'models']);
+    refuseLimits(provider, providerSchema, ['providers', i]);
+    provider.models.forEach((model, j) => {
+      refuseLimits(model, modelSchema, ['providers', i, 'models', j]);
+    });
   });
+});
+
+/** Unknown keys that look like a spending limit. Passing over one would leave the user with none. */
+function strayLimits(data: object, schema: z.ZodObject): string[] {
+  const isLimit = (key: string): boolean =>
+    /budget|(max|limit).*(cost|spend)|(cost|spend|month).*(limit|cap$)/i.test(key);
+  return Object.entries(data)
+    .filter(([key]) => !Object.hasOwn(schema.shape, key) && !isComment(key))
+    .filter(([key, value]) => isLimit(key) || (isRecord(value) && Object.keys(value).some(isLimit)))
+    .map(([key]) => key);
+}
 
 export type ProvidersConfig = z.output<typeof providersSchema>;
 export type ProviderConfig = z.output<typeof providerSchema>;

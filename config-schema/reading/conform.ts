@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { didYouMean, findName, foldName, nearestName } from './names.ts';
+import { didYouMean, findName, nearestName } from './names.ts';
 import { errorAt, type Path, type Problem } from './problem.ts';
 
 export interface Conformed<T> {
@@ -26,14 +26,15 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
-const BOOLEANS: Record<string, boolean> = {
-  true: true,
-  yes: true,
-  on: true,
-  false: false,
-  no: false,
-  off: false,
-};
+/** Such keys are the usual way to annotate plain JSON. */
+export function isComment(key: string): boolean {
+  return /^(\$|_|\/\/|x-)/.test(key);
+}
+
+const BOOLEANS = new Map([
+  ...['true', 'yes', 'on', '1'].map((word) => [word, true] as const),
+  ...['false', 'no', 'off', '0'].map((word) => [word, false] as const),
+]);
 
 function tidy(schema: z.core.$ZodType, value: unknown, path: Path, problems: Problem[]): unknown {
   if (value === null || value === undefined) return undefined;
@@ -43,10 +44,7 @@ function tidy(schema: z.core.$ZodType, value: unknown, path: Path, problems: Pro
   if (schema instanceof z.ZodPipe) return tidy(schema.in, value, path, problems);
   if (schema instanceof z.ZodObject)
     return isRecord(value) ? tidyObject(schema, value, path, problems) : value;
-  if (schema instanceof z.ZodArray) {
-    const items = [schema.element instanceof z.ZodObject ? unquoted(value) : value].flat();
-    return items.map((item, i) => tidy(schema.element, item, [...path, i], problems));
-  }
+  if (schema instanceof z.ZodArray) return tidyList(schema, value, path, problems);
   if (schema instanceof z.ZodRecord && isRecord(value)) {
     const entries = Object.entries(value);
     return Object.fromEntries(
@@ -65,39 +63,53 @@ function tidy(schema: z.core.$ZodType, value: unknown, path: Path, problems: Pro
   if (schema instanceof z.ZodString) return typeof value === 'object' ? value : String(value);
   if (typeof value !== 'string') return value;
   if (schema instanceof z.ZodEnum) return findName(value, schema.options.map(String)) ?? value;
-  if (schema instanceof z.ZodBoolean) return BOOLEANS[foldName(value)] ?? value;
+  if (schema instanceof z.ZodBoolean) return BOOLEANS.get(value.trim().toLowerCase()) ?? value;
   if (schema instanceof z.ZodNumber) return tidyNumber(value.trim(), path, problems);
   return value;
 }
 
-/** Some models send a list of objects as a string of JSON. */
+function tidyList(schema: z.ZodArray, value: unknown, path: Path, problems: Problem[]): unknown[] {
+  const given = unquoted(value);
+  // A comma inside braces belongs to a glob.
+  if (typeof given === 'string' && schema.element instanceof z.ZodString && /,(?![^{}]*\})/.test(given)) {
+    problems.push(errorAt(path, 'could be one item or several. Write it as a list: ["a", "b"].'));
+  }
+  return [given].flat().map((item, i) => tidy(schema.element, item, [...path, i], problems));
+}
+
+/** Some models send a list as a string of JSON. */
 function unquoted(value: unknown): unknown {
   try {
-    return typeof value === 'string' ? JSON.parse(value) : value;
+    return typeof value === 'string' && /^\s*[[{]/.test(value) ? JSON.parse(value) : value;
   } catch {
     return value;
   }
 }
 
-function tidyNumber(text: string, path: Path, problems: Problem[]): unknown {
-  if (/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
+function tidyNumber(written: string, path: Path, problems: Problem[]): unknown {
+  const text = written.normalize('NFKC');
+  if (/^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text)) return Number(text);
+  // Spaces, underscores, apostrophes and repeated commas can only be grouping thousands.
+  if (/^[1-9]\d{0,2}(([ _']\d{3})+(\.\d+)?|(,\d{3}){2,}|(,\d{3})+\.\d+)$/.test(text)) {
+    return Number(text.replace(/[ _',]/g, ''));
+  }
   if (/^\d[\d.]*,[\d,.]+$/.test(text)) {
     const advice = 'Write it without separators, with a point for decimals.';
     problems.push(errorAt(path, `"${text}" can be read as more than one number. ${advice}`));
   }
-  return text;
+  return written;
 }
 
 function tidyObject(schema: z.ZodObject, value: Record<string, unknown>, path: Path, problems: Problem[]) {
   const known = Object.keys(schema.shape);
   const keepsUnknown = schema.def.catchall instanceof z.ZodUnknown;
   const tidied = new Map<string, unknown>();
+  let unset: string[] | undefined;
   for (const [written, item] of Object.entries(value)) {
     const key = findName(written, known);
     if (key === undefined) {
-      // Comment-like keys are the usual way to annotate plain JSON.
-      if (!/^(\$|_|\/\/|x-)/.test(written)) {
-        const unset = known.filter((name) => !findName(name, Object.keys(value)));
+      if (!isComment(written)) {
+        unset ??= known.filter((name) => !findName(name, Object.keys(value)));
         problems.push(unknownKey(written, unset, keepsUnknown, path));
       }
       if (keepsUnknown) tidied.set(written, item);
@@ -117,7 +129,8 @@ function unknownKey(written: string, unset: string[], tolerated: boolean, path: 
   if (nearestName(written, unset)) return errorAt(at, `unknown key.${didYouMean(written, unset)}`);
   if (tolerated)
     return { path: at, message: 'unknown key; it is kept and has no effect.', severity: 'warning' };
-  return errorAt(at, `unknown key. The keys left to set here are: ${unset.join(', ')}.`);
+  const advice = unset.length ? `The keys left to set here are: ${unset.join(', ')}.` : 'Remove it.';
+  return errorAt(at, `unknown key. ${advice}`);
 }
 
 const KINDS: Record<string, string> = {
@@ -130,6 +143,10 @@ const KINDS: Record<string, string> = {
   record: 'a set of keys and values',
 };
 
+function unitOf(origin: string): string {
+  return origin === 'string' ? 'characters' : 'items';
+}
+
 function explain(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return 'is required.';
   const found = typeof issue.input === 'object' ? '' : `, not ${JSON.stringify(issue.input).slice(0, 60)}`;
@@ -139,11 +156,14 @@ function explain(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_value':
       return `must be one of ${issue.values.join(', ')}${found}.`;
     case 'too_small':
+      if (issue.origin !== 'number' && Number(issue.minimum) > 1)
+        return `needs at least ${issue.minimum} ${unitOf(issue.origin)}.`;
       if (issue.origin !== 'number') return 'must not be empty.';
       return `must be ${issue.inclusive ? 'at least' : 'above'} ${issue.minimum}${found}.`;
     case 'too_big':
-      if (issue.origin === 'number') return `must be at most ${issue.maximum}${found}.`;
-      return `is over the limit of ${issue.maximum} ${issue.origin === 'string' ? 'characters' : 'items'}.`;
+      if (issue.origin === 'number' || issue.origin === 'int')
+        return `must be at most ${issue.maximum}${found}.`;
+      return `is over the limit of ${issue.maximum} ${unitOf(issue.origin)}.`;
     default:
       return undefined;
   }

@@ -1,14 +1,16 @@
-import {
-  createScanner,
-  getNodeValue,
-  type Node,
-  type ParseError,
-  parseTree,
-  printParseErrorCode,
-} from 'jsonc-parser';
+import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
 import { LIMITS } from '../limits.ts';
 import type { Path } from './problem.ts';
 import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
+
+/** The usual causes of a syntax error, by the token at fault. */
+const HINTS: [RegExp, string][] = [
+  [/^['‘’“”]/, ' Use straight double quotes.'],
+  [/^#/, ' Start a comment with //.'],
+  [/^\$/, ' Put it in double quotes.'],
+  [/^".*\\[^"\\/bfnrt]/, ' Write a backslash as \\\\.'],
+  [/^[\u00A0\u3000]/, ' This is a special kind of space; replace it with an ordinary one.'],
+];
 
 /** JSON with comments and trailing commas. */
 export function parseJson(text: string): Syntax {
@@ -18,10 +20,20 @@ export function parseJson(text: string): Syntax {
   const root = parseTree(text, found, { allowTrailingComma: true, allowEmptyContent: true });
   const errors = found.slice(0, 1).map(({ error, offset, length }) => {
     const cause = printParseErrorCode(error).replace(/\B[A-Z]/g, ' $&');
-    return { offset, length, message: `not valid JSON: ${cause.toLowerCase()}.` };
+    const hint = HINTS.find(([start]) => start.test(text.slice(offset, offset + length)))?.[1] ?? '';
+    return { offset, length, message: `not valid JSON: ${cause.toLowerCase()}.${hint}` };
   });
   if (root && !errors.length) errors.push(...repeatedKeys(root));
-  return { data: root && getNodeValue(root), errors, locate: (path) => (root ? locate(root, path) : START) };
+  return { data: root && valueIn(root), errors, locate: (path) => (root ? locate(root, path) : START) };
+}
+
+/** The library's own objects have no prototype, so they would never equal a copy of themselves. */
+function valueIn({ type, value, children = [] }: Node): unknown {
+  if (type === 'array') return children.map(valueIn);
+  if (type !== 'object') return value;
+  return Object.fromEntries(
+    children.map((each) => [keyOf(each), each.children?.[1] && valueIn(each.children[1])]),
+  );
 }
 
 export function keyOf(property: Node): string {
@@ -29,7 +41,7 @@ export function keyOf(property: Node): string {
 }
 
 /** The array item or object property that `step` names. */
-export function childOf(node: Node, step: string | number): Node | undefined {
+function childOf(node: Node, step: string | number): Node | undefined {
   if (typeof step === 'number') return node.type === 'array' ? node.children?.[step] : undefined;
   return node.type === 'object' ? entryFor(node.children ?? [], step, keyOf) : undefined;
 }

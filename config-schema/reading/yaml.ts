@@ -1,35 +1,61 @@
-import { isMap, isNode, isScalar, isSeq, parseDocument, visit } from 'yaml';
+import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, Parser, parseDocument, visit } from 'yaml';
 import { LIMITS } from '../limits.ts';
 import type { Path } from './problem.ts';
 import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
 
-export function parseYaml(text: string): Syntax {
+/** In place of the library's words, for the slips that people make most. */
+const CAUSES: Record<string, string> = {
+  BLOCK_AS_IMPLICIT_KEY: 'a value with ": " in it needs quotes, or a line is indented wrongly',
+  MULTIPLE_DOCS: 'the file holds more than one document. Remove the "---" between them',
+  DUPLICATE_KEY: 'this key is given twice. Remove one',
+};
+
+export function parseYaml(written: string): Syntax {
+  // The library does not take a lone carriage return for a line end.
+  const text = written.replace(/\r(?!\n)/g, '\n');
+  const deepAt = findTooDeep(text);
+  if (deepAt !== undefined) return tooDeep(deepAt);
   // Every scalar is read as text and the schema decides its type, so `id: 1.10` and `check: true` survive.
   const document = parseDocument(text, { schema: 'failsafe', merge: true, prettyErrors: false });
-  const errors = document.errors.slice(0, 1).map(({ pos, message }) => ({
+  const errors = document.errors.slice(0, 1).map(({ pos, code, message }) => ({
     offset: pos[0],
     length: pos[1] - pos[0],
-    message: `not valid YAML: ${message}.`,
+    message: `not valid YAML: ${CAUSES[code] ?? message}.`,
   }));
   const locate = (path: Path): Span => locateIn(document.contents, path);
   if (errors.length) return { data: undefined, errors, locate };
 
-  let deepAt: number | undefined;
   visit(document, {
     Node(key, node, ancestors) {
-      if (ancestors.length > 2 * LIMITS.nesting) deepAt = node.range?.[0] ?? 0;
+      if (isAlias(node) && ancestors.some((outer) => isNode(outer) && outer.anchor === node.source)) {
+        errors.push({
+          offset: node.range?.[0] ?? 0,
+          length: 1,
+          message: `*${node.source} is used inside itself.`,
+        });
+      }
       const isNull = isScalar(node) && node.type === 'PLAIN' && /^(|~|null)$/i.test(String(node.value));
       if (isNull && key !== 'key') node.value = null;
-      return deepAt === undefined ? undefined : visit.BREAK;
     },
   });
-  if (deepAt !== undefined) return tooDeep(deepAt);
+  if (errors.length) return { data: undefined, errors, locate };
   try {
     return { data: document.toJS({ maxAliasCount: LIMITS.tasks }), errors, locate };
   } catch (error) {
     const message = `not valid YAML: ${(error as Error).message}.`;
     return { data: undefined, errors: [{ ...START, message }], locate };
   }
+}
+
+/** The library recurses to build a document, so depth is measured first, on its parser's own stack. */
+function findTooDeep(text: string): number | undefined {
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    // The stack also holds the document and the scalar being read.
+    if (parser.stack.length > LIMITS.nesting + 2) return parser.offset;
+  }
+  return undefined;
 }
 
 function locateIn(root: unknown, path: Path): Span {

@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, realpathSync, statSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { invalid } from '../errors.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -30,6 +30,7 @@ export function findPlaces(folder: string, env: Environment, scope?: ConfigScope
   const workspace = realpathSync.native(folder);
   const home = resolve(env.TEAMWORK_HOME || join(homedir(), '.trae'));
   const own = join(workspace, '.trae');
+  refuseLinksOut(workspace, home);
   const configured = (root: string): boolean => existsSync(join(root, 'config', 'providers.json'));
   const useHome = scope ? scope === 'user' : !configured(own) && configured(home);
   const root = useHome ? home : own;
@@ -41,6 +42,26 @@ export function findPlaces(folder: string, env: Environment, scope?: ConfigScope
     data: join(own, 'data'),
     env,
   };
+}
+
+/** A clone can bring these as symbolic links, and Teamwork writes and deletes below them. */
+function refuseLinksOut(workspace: string, home: string): void {
+  const real = (path: string): string => (existsSync(path) ? realpathSync.native(path) + sep : '');
+  const allowed = [real(workspace), real(home)].filter(Boolean);
+  let path = workspace;
+  for (const part of ['.trae', 'data', 'runs']) {
+    path = join(path, part);
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    if (!stats) return;
+    if (!allowed.some((root) => real(path).startsWith(root))) {
+      throw invalid(`${path} is a link that leads out of the workspace. Replace it with a folder.`);
+    }
+    if (!statSync(path).isDirectory()) throw invalid(`${path} must be a folder. Move it away.`);
+  }
+}
+
+export function isUserConfig({ config, home }: Places): boolean {
+  return config === join(home, 'config');
 }
 
 /** The folders that may hold roles and teams, nearest first. */

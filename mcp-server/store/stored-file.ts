@@ -3,6 +3,7 @@ import { LowSync, type SyncAdapter } from 'lowdb';
 import writeFileAtomic from 'write-file-atomic';
 import type * as z from 'zod';
 import { FORMAT_VERSION } from '../../config-schema/reading/document.ts';
+import { refused } from '../errors.ts';
 import { encode, UTF8 } from './encoding.ts';
 import { editJson } from './json-edits.ts';
 import { withLock } from './lock.ts';
@@ -54,10 +55,13 @@ export class StoredFile<T extends Data> {
       write: (data) => {
         if (isDeepStrictEqual(before, data)) return;
         const after = stamped(data);
-        // Never write what could not be read back.
-        parseInput(this.schema, after);
-        const inPlace = this.options.handEdited && existing && /^\s*\{/m.test(existing.text);
+        const meant = parseInput(this.schema, JSON.parse(layOut(after))).value;
+        const inPlace = this.options.handEdited && existing;
         const text = inPlace ? editJson(existing.text, before, after) : layOut(after);
+        // Never write what would not be read back as it was meant.
+        if (inPlace && !isDeepStrictEqual(parseText(this.schema, this.path, text).value, meant)) {
+          throw refused(`${this.path} is laid out in a way that cannot be edited safely. Change it by hand.`);
+        }
         this.save(encode(text, existing?.encoding ?? UTF8), !existing);
       },
     };

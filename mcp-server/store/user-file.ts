@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import type * as z from 'zod';
 import { LIMITS } from '../../config-schema/limits.ts';
 import { conform } from '../../config-schema/reading/conform.ts';
@@ -6,7 +6,7 @@ import { readDocument } from '../../config-schema/reading/document.ts';
 import { parseJson } from '../../config-schema/reading/json.ts';
 import { formatProblem, type Problem } from '../../config-schema/reading/problem.ts';
 import type { Parser } from '../../config-schema/reading/syntax.ts';
-import { invalid, messageOf } from '../errors.ts';
+import { codeOf, invalid, messageOf } from '../errors.ts';
 import { decode, type Encoding } from './encoding.ts';
 
 /** Checked data that remembers where it came from, so that later problems can name their place. */
@@ -19,20 +19,42 @@ export interface Sourced<T> {
 export function readText(path: string): { text: string; encoding: Encoding } | undefined {
   let bytes: Buffer;
   try {
-    const stats = statSync(path, { throwIfNoEntry: false });
-    if (!stats) return undefined;
-    if (stats.size > LIMITS.fileBytes)
-      throw new Error(`it is over the limit of ${LIMITS.fileBytes >> 20} MB`);
-    bytes = readFileSync(path);
+    bytes = readWithinLimit(path);
   } catch (error) {
-    throw invalid(`${path} cannot be read: ${messageOf(error)}.`);
+    if (codeOf(error) === 'ENOENT') return undefined;
+    throw invalid(`${path} cannot be read: ${CAUSES[codeOf(error) ?? ''] ?? messageOf(error)}.`);
   }
   const decoded = decode(bytes);
+  if (decoded.text.includes('\0')) throw invalid(`${path} is not text in UTF-8 or UTF-16. Save it as UTF-8.`);
   if (decoded.encoding.charset !== 'latin1') return decoded;
   const line = bytes.toString().split('\uFFFD')[0]?.split('\n').length;
   throw invalid(
     `${path}:${line}: the text is in a legacy code page, which cannot be told apart from others. Save the file as UTF-8.`,
   );
+}
+
+const CAUSES: Record<string, string> = {
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'a part of its path is a file',
+  EACCES: 'you have no permission to read it',
+};
+
+/** A pipe has no size to ask for, so the limit is kept while reading. */
+function readWithinLimit(path: string): Buffer {
+  const file = openSync(path, 'r');
+  try {
+    const chunks: Buffer[] = [];
+    for (let total = 0; total <= LIMITS.fileBytes; ) {
+      const chunk = Buffer.allocUnsafe(1 << 16);
+      const size = readSync(file, chunk);
+      if (!size) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, size));
+      total += size;
+    }
+    throw new Error(`it is over the limit of ${LIMITS.fileBytes >> 20} MB`);
+  } finally {
+    closeSync(file);
+  }
 }
 
 export function parseText<S extends z.ZodType>(
