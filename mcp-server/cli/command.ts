@@ -22,11 +22,12 @@ export function workspaceOption(command: Command): string | undefined {
 
 export function onRun(command: Command, action: Action): Command {
   return command.action(async () => {
-    const { workspace: _, json, user, ...own } = command.optsWithGlobals();
+    const { workspace: _, json, ...own } = command.optsWithGlobals();
+    if (own.user && own.project) throw invalid('--user and --project exclude each other. Give one.');
     const places = findPlaces(
       workspaceOption(command) ?? process.cwd(),
       process.env,
-      user ? 'user' : undefined,
+      own.user ? 'user' : own.project && 'workspace',
     );
     const fields = command.options.flatMap((option) => {
       const value = own[option.attributeName()];
@@ -63,7 +64,9 @@ export function addOperation(
 ): Command {
   const { positional = [], omit = [], failureCode = EXIT.notCompleted } = shape;
   const command = parent.command(name, { isDefault: shape.isDefault }).description(operation.summary);
-  for (const field of positional) command.argument(`[${field.replaceAll('_', '-')}]`);
+  for (const field of positional) {
+    command.argument(`[${field.replaceAll('_', '-')}]`, operation.input.shape[field]?.description);
+  }
   addFlags(command, operation.input, omit);
   return onRun(command, async ({ places, json, args, options }) => {
     const input = { ...options };
@@ -87,7 +90,7 @@ export function addFlags(command: Command, input: z.ZodObject, omit: readonly st
       const toItem = inner.element instanceof z.ZodObject ? toMember : String;
       option.argParser((text: string, earlier: unknown[] = []) => [
         ...earlier,
-        ...text.split(',').map(toItem),
+        ...text.split(',').map((item) => toItem(item.trim())),
       ]);
     }
     command.addOption(option.hideHelp(!schema.description && field === 'name'));

@@ -10,10 +10,11 @@ import { addOperation, onRun, workspaceOption } from './command.ts';
 import { EXIT, paint, tell } from './output.ts';
 import { addRunCommands } from './run-commands.ts';
 
-const USER_SCOPE = [
-  '--user',
-  'Use your own configuration, which serves every workspace that has none',
-] as const;
+function withScope(command: Command): Command {
+  return command
+    .option('--user', 'Use your own configuration, which serves every workspace that has none')
+    .option('--project', "Use this workspace's configuration, even if it has none yet");
+}
 
 const CONFIG_ARGUMENTS: Record<keyof typeof CONFIG_VERBS, string[]> = {
   show: [],
@@ -35,22 +36,18 @@ export function buildProgram(): Command {
     .option('--workspace <dir>', 'The project folder (default: the current one)')
     .option('--json', 'Print one JSON value on stdout')
     .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('Add --help to see what the command takes.')
     .exitOverride();
 
   program.commandsGroup('Set-up:');
   const init = program.command('init').description('Set up providers, models, host model and budget');
-  onRun(init.option(...USER_SCOPE), async (invocation) =>
-    (await import('./wizard/init.ts')).init(invocation),
-  );
+  onRun(withScope(init), async (invocation) => (await import('./wizard/init.ts')).init(invocation));
   addOperation(program, 'doctor', doctor, { failureCode: EXIT.badInput });
   const trust = program.command('trust').description('Allow the hosts that the configuration names');
   onRun(trust.option('-y, --yes', 'Allow all without asking'), async (invocation) =>
     (await import('./trust.ts')).trust(invocation),
   );
-  const config = program
-    .command('config')
-    .description('Show or change the configuration')
-    .option(...USER_SCOPE);
+  const config = withScope(program.command('config').description('Show or change the configuration'));
   // Nothing is lost by these, so they never ask; the flag lets scripts say so all the same.
   config.option('-y, --yes', 'Accepted and not needed');
   for (const [verb, operation] of Object.entries(CONFIG_VERBS)) {

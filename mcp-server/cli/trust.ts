@@ -18,8 +18,9 @@ export const trust: Action = async ({ places, json, options }) => {
   const granted: Approval[] = [];
   for (const approval of pending) {
     const message = `Allow Teamwork to ${printable(approval.description)}?`;
-    if (options.yes || (await prompts.confirm({ message, initialValue: false })) === true)
-      granted.push(approval);
+    const answer = options.yes || (await prompts.confirm({ message, initialValue: false }));
+    if (prompts.isCancel(answer)) break;
+    if (answer) granted.push(approval);
   }
   if (granted.length) await grantApprovals(places, granted);
   const nothing = pending.length ? 'Nothing was allowed.' : 'Nothing needs your approval.';

@@ -41,7 +41,7 @@ export async function knownFacts(provider: Provider, model: string, currency: st
 /** Fills the gaps in a model. Once the user has priced input, the catalogue's cache prices do not fit. */
 export function withKnownFacts(model: ModelConfig, facts: KnownFacts): ModelConfig {
   const { context_window, output_cost_per_1k } = facts;
-  const paysPerToken = pricingModelOf(model) === 'pay_per_use';
+  const paysPerToken = pricingModelOf(model) === 'pay_per_use' && (model.currency ?? 'USD') === 'USD';
   const fitting = model.input_cost_per_1k === undefined ? facts : { context_window, output_cost_per_1k };
   const gaps = Object.entries(paysPerToken ? fitting : { context_window }).filter(
     ([field, value]) => value !== undefined && model[field] === undefined,

@@ -53,11 +53,25 @@ export function pricingOf(model: ModelConfig, provider: Provider): Pricing {
   return { tokens: model.overage_rate === undefined ? tokens : FREE, quota, ...validity };
 }
 
+export const TOKEN_PRICES = [
+  'input_cost_per_1k',
+  'output_cost_per_1k',
+  'cached_input_cost_per_1k',
+  'cache_write_cost_per_1k',
+] as const;
+
+/** The prices that count against a budget. A fixed fee does not. */
+export const USAGE_PRICES = [...TOKEN_PRICES, 'overage_rate'] as const;
+
+export function hasUsagePrice(model: ModelConfig): boolean {
+  return pricingModelOf(model) !== 'subscription' && USAGE_PRICES.some((field) => model[field]);
+}
+
 /** Why the cost of this model cannot be known, if it cannot. */
 export function pricingFault(model: ModelConfig, provider: Provider, currency: string): string | undefined {
   const who = `model "${model.name}"`;
-  if (model.currency && model.currency !== currency) {
-    return `${who} is priced in ${model.currency} but the budget is in ${currency}. Give its prices in ${currency}.`;
+  if (model.currency && model.currency !== currency && hasUsagePrice(model)) {
+    return `${who} is priced in ${model.currency} but the budget is in ${currency}. Give its prices in ${currency} with \`teamwork config update-pricing\`.`;
   }
   if (model.valid_from && model.valid_until && model.valid_from > model.valid_until) {
     return `${who} has valid_from after valid_until. Correct the dates.`;

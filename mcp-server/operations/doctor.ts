@@ -1,12 +1,10 @@
 import { statSync } from 'node:fs';
 import * as z from 'zod';
-import { keyVariable } from '../../config-schema/providers.ts';
 import { messageOf } from '../errors.ts';
 import { accessFault } from '../models/access.ts';
 import { spentInMonth } from '../models/budget/ledger.ts';
 import { budgetAlert } from '../models/budget/month.ts';
 import { resolveProvider } from '../models/provider.ts';
-import { lookUpHost, modelProblems } from '../models/roster.ts';
 import { providersFile } from '../store/config-files.ts';
 import { credentialsPath } from '../store/credentials.ts';
 import type { Places } from '../store/places.ts';
@@ -15,6 +13,7 @@ import { readTeam, savedTeams, seatsOf } from '../team/saved-teams.ts';
 import { plural } from '../text.ts';
 import { childEnvironment } from '../workspace/environment.ts';
 import { runGit } from '../workspace/git.ts';
+import { configProblems } from './config/problems.ts';
 import { probe } from './config/test.ts';
 import { defineOperation } from './operation.ts';
 
@@ -45,7 +44,9 @@ export const doctor = defineOperation({
       examineAll(CONFIG_EXAMS, await loadResources(places));
     const findings = await examineAll([...MACHINE_EXAMS, examineConfig], places);
     const failed = findings.some(({ level }) => level === 'error');
-    const text = findings.map(({ level, message }) => `${level.padEnd(7)}  ${message}`).join('\n');
+    const text = findings
+      .map(({ level, message }) => `${level.padEnd(7)}  ${message.replaceAll('\n', '\n         ')}`)
+      .join('\n');
     return { data: { ok: !failed, findings }, text, failed };
   },
 });
@@ -76,23 +77,19 @@ function examineCredentials(places: Places): Finding[] {
 function examineModels(resources: Resources): Finding[] {
   const { roster, obstacles, warnings } = resources;
   const { source, places, models } = roster;
-  const host = lookUpHost(roster);
-  const problems = [...('id' in host ? [] : [host]), ...modelProblems(roster, models)];
-  const literalKeys = source.value.providers.flatMap((provider, i) => {
-    if (!provider.api_key || keyVariable(provider.api_key) || resolveProvider(provider).local) return [];
-    const message = `the key itself is in this file. Move it to ${credentialsPath(places)} and write \${VARIABLE} here.`;
-    return source.describe({ path: ['providers', i, 'api_key'], message, severity: 'warning' });
-  });
   const smallContext = models.some(
     ({ provider, config }) => provider.preset?.name === 'ollama' && !config.context_window,
   );
   return [
     ok(`${providersFile(places).path} has ${plural(models.length, 'model')}.`),
-    ...problems.map((problem) => error(source.describe(problem))),
+    ...configProblems(roster).map((problem) => ({
+      level: problem.severity,
+      message: source.describe(problem),
+    })),
     ...(models.length && !usableModels(resources).length
       ? [error('No model can be used now. Add or renew one.')]
       : []),
-    ...[...obstacles.values(), ...warnings, ...literalKeys].map(warning),
+    ...[...obstacles.values(), ...warnings].map(warning),
     ...(smallContext
       ? [
           warning(

@@ -1,11 +1,22 @@
 import * as z from 'zod';
-import { findNamed, type ProviderConfig, providerFields } from '../../../config-schema/providers.ts';
+import {
+  findNamed,
+  type ProviderConfig,
+  providerFields,
+  providerSchema,
+} from '../../../config-schema/providers.ts';
+import { didYouMean } from '../../../config-schema/reading/names.ts';
 import { invalid } from '../../errors.ts';
 import { PRESETS, presetFor } from '../../models/presets.ts';
 import { defineOperation } from '../operation.ts';
 import { editConfig, providerName, required, subjectName } from './edit.ts';
 
-export const providerInput = z.object({ provider: providerName, name: subjectName, ...providerFields });
+export const providerInput = z.object({
+  provider: providerName,
+  name: subjectName,
+  ...providerFields,
+  timeout_seconds: providerSchema.shape.timeout_seconds,
+});
 
 export const addProvider = defineOperation({
   summary: 'Add a provider, or change its key or address',
@@ -14,6 +25,8 @@ export const addProvider = defineOperation({
     editConfig(places, (config) => {
       const wanted = required(provider ?? name, 'provider');
       const existing = findNamed(config.providers, wanted);
+      if (wanted.includes('/'))
+        throw invalid(`provider: "${wanted}" must not contain "/". Add a model with add-model.`);
       if (!existing) config.providers.push(newProvider(wanted, fields));
       else Object.assign(existing, fields);
       return existing
@@ -30,7 +43,9 @@ export function newProvider(
   const preset = presetFor({ name, base_url: fields.base_url });
   if (!fields.base_url && !preset?.baseUrl) {
     const presets = PRESETS.filter(({ baseUrl }) => baseUrl).map((each) => each.name);
-    throw invalid(`Provider "${name}" needs a base_url. These need none: ${presets.join(', ')}.`);
+    throw invalid(
+      `Provider "${name}" needs a base_url.${didYouMean(name, presets)} These need none: ${presets.join(', ')}.`,
+    );
   }
   const atVendor = !fields.base_url || presetFor({ name: '', base_url: fields.base_url });
   const usualKey = atVendor && preset?.keyVariable ? { api_key: `\${${preset.keyVariable}}` } : {};

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import * as z from 'zod';
 import { name } from '../../../config-schema/fields.ts';
 import {
@@ -7,11 +8,12 @@ import {
   type ProvidersConfig,
 } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
-import { findModel, loadRoster, lookUpModel, modelProblems } from '../../models/roster.ts';
+import { findModel, loadRoster, lookUpModel } from '../../models/roster.ts';
 import { providersFile } from '../../store/config-files.ts';
-import type { Places } from '../../store/places.ts';
+import { isUserConfig, type Places } from '../../store/places.ts';
 import { listSome } from '../../text.ts';
 import type { Outcome } from '../operation.ts';
+import { configWarnings } from './problems.ts';
 
 export const providerName = name.optional().describe('Name of the provider.');
 export const modelName = name.optional().describe('Name of the model, or provider/model.');
@@ -29,10 +31,13 @@ export async function editConfig(
   change: (config: ProvidersConfig) => string,
 ): Promise<Outcome> {
   const file = providersFile(places);
+  // Taking the lock makes the folder, which a refused change must not leave behind.
+  if (!existsSync(file.path)) change(file.read().value);
   const message = await file.update(change);
-  const roster = await loadRoster(places, file.read());
-  const warnings = modelProblems(roster, roster.models).map(roster.source.describe);
-  return { data: { message, file: file.path, warnings }, text: message, warnings };
+  const warnings = configWarnings(await loadRoster(places, file.read()));
+  // One who works in a project may not expect the change to reach the others.
+  const reach = isUserConfig(places) ? `\nSaved in ${file.path}, for every workspace without its own.` : '';
+  return { data: { message, file: file.path, warnings }, text: message + reach, warnings };
 }
 
 export function providerIn(config: ProvidersConfig, wanted: string): ProviderConfig {

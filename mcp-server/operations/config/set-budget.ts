@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { budgetFields } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
+import { hasUsagePrice } from '../../models/pricing.ts';
 import { currencyOf } from '../../models/roster.ts';
 import { money } from '../../text.ts';
 import { defineOperation } from '../operation.ts';
@@ -23,7 +24,7 @@ export const setBudget = defineOperation({
       const currency = currencyOf(config);
       // A price must not turn into the same figure in another currency.
       for (const { model } of currency === before ? [] : modelsIn(config)) {
-        if (model.input_cost_per_1k || model.overage_rate) model.currency ??= before;
+        if (hasUsagePrice(model)) model.currency ??= before;
       }
       const limit = (amount: number | undefined): string =>
         amount === undefined ? 'no limit' : money(amount, currency);

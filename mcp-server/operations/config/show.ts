@@ -1,14 +1,17 @@
 import * as z from 'zod';
 import { ledgerFile, settleAbandoned, spentInMonth } from '../../models/budget/ledger.ts';
 import { budgetAlert } from '../../models/budget/month.ts';
+import { pricingModelOf } from '../../models/catalogue.ts';
+import { pricingFault } from '../../models/pricing.ts';
 import { loadRoster, lookUpHost, type Model, modelProblems } from '../../models/roster.ts';
 import { maskKey } from '../../models/secrets.ts';
 import { statusOf } from '../../models/status.ts';
 import { costOfRun } from '../../runs/reader.ts';
-import { providersFile } from '../../store/config-files.ts';
+import { HOW_TO_SET_UP, providersFile } from '../../store/config-files.ts';
 import { money, roundMoney } from '../../text.ts';
 import { columns } from '../columns.ts';
 import { defineOperation } from '../operation.ts';
+import { configWarnings } from './problems.ts';
 
 export const showConfig = defineOperation({
   summary: 'Show providers, models, host model and budget',
@@ -23,29 +26,31 @@ export const showConfig = defineOperation({
     const spent = spentInMonth(ledger, now);
     const host = lookUpHost(roster);
     const limit = config.budget?.max_monthly_cost;
+    const runLimit = config.budget?.max_run_cost;
+    const perRun =
+      runLimit === undefined ? '' : `\nBudget of a run that sets none: ${money(runLimit, currency)}`;
 
     const rows = config.providers.flatMap((provider, index) => {
       const models = roster.models.filter(({ position }) => position.provider === index);
       if (!models.length) return [[`${provider.name}/`, 'no models yet', '', '']];
       return models.map((model) => [
         model.id + (model === host ? ' (host)' : ''),
-        describePrice(model, currency),
-        statusOf(model, ledger, now).status,
+        pricingFault(model.config, model.provider, currency) ? 'unknown' : describePrice(model, currency),
+        modelProblems(roster, [model]).length ? 'not ready' : statusOf(model, ledger, now).status,
         provider.api_key ? maskKey(provider.api_key) : 'no key',
       ]);
     });
     const text = [
       providersFile(places).path,
-      columns([['MODEL', 'PRICE', 'STATUS', 'KEY'], ...rows]),
-      `Spent this month: ${money(spent, currency)}${limit === undefined ? ', with no limit' : ` of ${money(limit, currency)}`}`,
+      rows.length
+        ? columns([['MODEL', 'PRICE', 'STATUS', 'KEY'], ...rows])
+        : `No provider is configured. ${HOW_TO_SET_UP}`,
+      `Spent this month: ${money(spent, currency)}${limit === undefined ? ', with no limit' : ` of ${money(limit, currency)}`}${perRun}`,
     ].join('\n\n');
     const providers = config.providers.map((provider) =>
       provider.api_key ? { ...provider, api_key: maskKey(provider.api_key) } : provider,
     );
-    const problems = [...('id' in host ? [] : [host]), ...modelProblems(roster, roster.models)].map(
-      source.describe,
-    );
-    const warnings = [...problems, ...source.warnings, budgetAlert(config, spent) ?? []].flat();
+    const warnings = [configWarnings(roster), budgetAlert(config, spent) ?? []].flat();
     return { data: { ...config, providers }, text, warnings };
   },
 });
@@ -68,7 +73,7 @@ export function describePrice(
     ];
     return [...limits, overage, perToken].filter(Boolean).join(', ');
   }
-  if (config.pricing_model === 'subscription')
+  if (pricingModelOf(config) === 'subscription')
     return validUntil ? `subscription until ${validUntil}` : 'subscription';
-  return perToken || 'no charge set';
+  return perToken || 'free';
 }

@@ -6,8 +6,8 @@ import { resolveProvider } from '../../models/provider.ts';
 import { currencyOf } from '../../models/roster.ts';
 import { readProviders } from '../../store/config-files.ts';
 import { defineOperation } from '../operation.ts';
-import { priced } from './add-model.ts';
 import { editConfig, modelIn, modelName, providerName, subjectName } from './edit.ts';
+import { requirePrice, withFields } from './prices.ts';
 
 export const updatePricing = defineOperation({
   summary: "Set a model's prices; given none, take the known list prices",
@@ -24,11 +24,10 @@ export const updatePricing = defineOperation({
       throw invalid(`No list price is known for ${found.id}. Give input_cost_per_1k and output_cost_per_1k.`);
     }
     return editConfig(places, (config) => {
-      const updated = Object.assign(modelIn(config, which).model, prices);
-      // New prices are in the budget's currency.
-      if (updated.currency) updated.currency = currency;
-      priced(updated, provider, currency);
-      return `Updated the pricing of ${found.id}.`;
+      const { model: old, provider: owning } = modelIn(config, which);
+      const updated = withFields(old, prices, currency);
+      owning.models[owning.models.indexOf(old)] = updated;
+      return `Updated the pricing of ${found.id}: ${requirePrice(updated, provider, currency)}.`;
     });
   },
 });
