@@ -1,7 +1,7 @@
-import { readFileSync, rmSync, statSync, utimes, writeFileSync } from 'node:fs';
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { refused } from '../errors.ts';
-import { HEARTBEAT_MS, type Holder, holderSchema, isHeld, thisProcess } from '../store/holder.ts';
+import { type Holder, holderSchema, isHeld, keepFresh, thisProcess } from '../store/holder.ts';
 import { withLock } from '../store/lock.ts';
 
 function ownerPath(folder: string): string {
@@ -35,9 +35,9 @@ export function claimRun(folder: string): Promise<void> {
 /** Keeps the claim fresh for those who cannot see this process. Returns the way to give it up. */
 export function holdClaim(folder: string): () => void {
   const path = ownerPath(folder);
-  const heartbeat = setInterval(() => utimes(path, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
+  const stopRefreshing = keepFresh(path);
   return () => {
-    clearInterval(heartbeat);
+    stopRefreshing();
     rmSync(path, { force: true });
   };
 }

@@ -1,5 +1,5 @@
-import { readFileSync, readlinkSync } from 'node:fs';
-import { hostname } from 'node:os';
+import { readFileSync, readlinkSync, utimes } from 'node:fs';
+import { hostname, uptime } from 'node:os';
 import * as z from 'zod';
 import { codeOf } from '../errors.ts';
 
@@ -22,10 +22,8 @@ export function thisProcess(): Holder {
 /** Undefined when the holder is on another machine or in another container, and cannot be seen. */
 export function isAlive(holder: Holder): boolean | undefined {
   if (holder.machine !== thisProcess().machine) return undefined;
-  if (holder.started !== undefined) {
-    const status = linuxStatus(holder.pid);
-    return status?.started === holder.started && !status.zombie;
-  }
+  const status = holder.started === undefined ? undefined : linuxStatus(holder.pid);
+  if (status) return status.started === holder.started && !status.zombie;
   try {
     process.kill(holder.pid, 0);
     return true;
@@ -38,7 +36,17 @@ export function isAlive(holder: Holder): boolean | undefined {
 export const HEARTBEAT_MS = 5_000;
 
 export function isHeld(holder: Holder, lastHeartbeat: number): boolean {
-  return isAlive(holder) ?? Date.now() - lastHeartbeat < 6 * HEARTBEAT_MS;
+  const silentMs = Date.now() - lastHeartbeat;
+  const alive = isAlive(holder);
+  if (alive === undefined) return silentMs < 6 * HEARTBEAT_MS;
+  // Without a start time, a process id from before the last boot could pass for the holder's.
+  return alive && (holder.started !== undefined || silentMs < uptime() * 1000 + HEARTBEAT_MS);
+}
+
+/** Touches a file at every heartbeat. Returns the way to stop. */
+export function keepFresh(path: string): () => void {
+  const timer = setInterval(() => utimes(path, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
+  return () => clearInterval(timer);
 }
 
 function machineName(): string {

@@ -1,11 +1,17 @@
-import { mkdirSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { createHash, randomBytes } from 'node:crypto';
+import { mkdirSync, readdirSync, rmdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import lockfile from 'proper-lockfile';
 import { codeOf, refused } from '../errors.ts';
+import { type Holder, isHeld, keepFresh, thisProcess } from './holder.ts';
 
-/** A lock whose holder has not touched it for this long was left by a killed process. */
-const STALE_MS = 5_000;
+/*
+ * A lock is a folder. A process puts in a ticket that names it, and has the lock if it then finds no other:
+ * of two that try at once, at least one sees the other and steps back. A ticket is cleared when its process
+ * is dead. Locks that expire by age would make everyone wait after a kill, and be taken from a holder that
+ * is only slow.
+ */
+
 const PATIENCE_MS = 60_000;
 
 const queues = new Map<string, Promise<unknown>>();
@@ -24,29 +30,73 @@ export function inTurn<T>(key: string, work: () => T | Promise<T>): Promise<T> {
 /** Runs `work` while no other process or caller holds the lock on `path`. */
 export function withLock<T>(path: string, work: () => T | Promise<T>): Promise<T> {
   return inTurn(path, async () => {
-    mkdirSync(dirname(path), { recursive: true });
-    let lost = false;
-    const release = await acquire(path, () => {
-      lost = true;
-    });
+    const folder = `${path}.lock`;
+    const ticket = newTicket();
+    for (const deadline = performance.now() + PATIENCE_MS; !tryToEnter(folder, ticket); ) {
+      if (performance.now() > deadline) {
+        throw refused(`Another process keeps ${path} locked. Wait for it; if none runs, remove ${folder}.`);
+      }
+      await sleep(2 + Math.random() * 15);
+    }
+    const stopRefreshing = keepFresh(join(folder, ticket));
     try {
       return await work();
     } finally {
-      if (!lost) release();
+      stopRefreshing();
+      leave(folder, ticket);
     }
   });
 }
 
-async function acquire(path: string, onCompromised: () => void): Promise<() => void> {
-  const deadline = Date.now() + PATIENCE_MS;
-  for (;;) {
-    try {
-      return lockfile.lockSync(path, { realpath: false, stale: STALE_MS, update: 1_000, onCompromised });
-    } catch (error) {
-      if (codeOf(error) !== 'ELOCKED') throw error;
-      if (Date.now() > deadline)
-        throw refused(`Another process keeps ${path} locked. Try again when it is done.`);
-      await sleep(2 + Math.random() * 15);
-    }
+function tryToEnter(folder: string, ticket: string): boolean {
+  try {
+    mkdirSync(folder, { recursive: true });
+    writeFileSync(join(folder, ticket), '');
+  } catch (error) {
+    // The last holder removed the folder just now.
+    if (codeOf(error) === 'ENOENT') return false;
+    throw error;
   }
+  const rivals = readdirSync(folder).filter((other) => other !== ticket && !clearIfDead(folder, other));
+  if (rivals.length) leave(folder, ticket);
+  return !rivals.length;
+}
+
+function leave(folder: string, ticket: string): void {
+  rmSync(join(folder, ticket), { force: true });
+  try {
+    rmdirSync(folder);
+  } catch {
+    // Someone else's ticket is in it.
+  }
+}
+
+function clearIfDead(folder: string, ticket: string): boolean {
+  const path = join(folder, ticket);
+  const holder = holderOf(ticket);
+  const touched = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+  if (holder && touched !== undefined && isHeld(holder, touched)) return false;
+  rmSync(path, { force: true, recursive: true });
+  return true;
+}
+
+/** The name says it all, so a ticket is never seen half written. */
+function newTicket(): string {
+  const { pid, started = '', machine } = thisProcess();
+  return [pid, started, digest(machine), randomBytes(4).toString('hex')].join('-');
+}
+
+function holderOf(ticket: string): Holder | undefined {
+  const [, pid, started, machine] = /^(\d+)-(\d*)-(\w+)-\w+$/.exec(ticket) ?? [];
+  if (!machine) return undefined;
+  const here = thisProcess().machine;
+  return {
+    pid: Number(pid),
+    started: started || undefined,
+    machine: machine === digest(here) ? here : machine,
+  };
+}
+
+function digest(text: string): string {
+  return createHash('sha256').update(text).digest('hex').slice(0, 12);
 }
