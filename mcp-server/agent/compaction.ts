@@ -22,7 +22,10 @@ const CHARACTERS_PER_TOKEN = 2;
 
 export function summaryPrompt(transcript: Transcript, contextWindow: number): Prompt {
   const room = (contextWindow * CHARACTERS_PER_TOKEN) / 2;
-  const text = `<log>\n${render(transcript.messages, room)}\n</log>\n\nWrite the hand-over notes.`;
+  const [opening, ...rest] = transcript.messages;
+  // The opening holds the notes of any earlier compaction, so it gets more room than the other messages.
+  const log = `${clip(textOf(opening), room / 3)}\n\n${render(rest, (2 * room) / 3)}`;
+  const text = `<log>\n${log}\n</log>\n\nWrite the hand-over notes.`;
   return { system: SUMMARY_INSTRUCTIONS, messages: [{ role: 'user', text }], tools: [] };
 }
 
@@ -31,15 +34,22 @@ export function compactedBrief(transcript: Transcript, notes: string, contextWin
   const room = (contextWindow * CHARACTERS_PER_TOKEN) / 8;
   const { messages } = transcript;
   const lastReply = messages.findLastIndex(({ role }) => role === 'assistant');
+  const earlier = textOf(messages[0]).slice(transcript.brief.length);
+  const log = `${clip(earlier, room / 2)}\n${render(messages.slice(1, lastReply), room / 2)}`;
+  const heard = transcript.heard.map((text) => `${text}\n\n`).join('');
   return `${transcript.brief}
 
 # Your work so far
 The conversation grew too long and was replaced by these notes. Your changes to the files are still there.
 
-${clip(notes.trim() || render(messages.slice(1, lastReply), room), room)}
+${clip(notes.trim() || log.trim(), room)}
 
-Your last step:
+${clip(heard, room)}Your last step:
 ${render(messages.slice(lastReply), room)}`;
+}
+
+function textOf(message: Message | undefined): string {
+  return message?.role === 'user' ? message.text : '';
 }
 
 function render(messages: readonly Message[], room: number): string {

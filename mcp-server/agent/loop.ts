@@ -3,6 +3,7 @@ import { ModelFailure } from '../models/failure.ts';
 import { type Counted, likelyInputTokens } from '../models/tokens.ts';
 import { oneLine } from '../text.ts';
 import { compactedBrief, summaryPrompt } from './compaction.ts';
+import { withoutThinking } from './text-calls.ts';
 import { runToolCalls, type Toolbox } from './tool-calls.ts';
 import { isLooping, type Step, type Transcript } from './transcript.ts';
 
@@ -26,6 +27,8 @@ export type AgentOutcome = { answer: string; submitted?: unknown } | { gaveUp: s
 
 const MOST_CUTS = 3;
 const FULL_CONTEXT = 0.75;
+/** With less history than this, it is the brief that fills the context, and compacting would free nothing. */
+const WORTH_COMPACTING = 0.15;
 
 const REMINDERS = {
   loop: 'You are repeating the same calls and getting the same results. Try something different, or stop and say what blocks you. If you repeat them again, the attempt ends.',
@@ -64,7 +67,7 @@ async function takeTurn(agent: Agent): Promise<AgentOutcome | undefined> {
   const prompt = { system: agent.system, messages: transcript.messages, tools: definitions(agent) };
   const { counted } = transcript;
   const canCompact = transcript.messages.some(({ role }) => role === 'assistant');
-  if (!canCompact || likelyInputTokens(prompt, counted) <= agent.contextWindow * FULL_CONTEXT) {
+  if (!canCompact || !isFull(prompt, agent)) {
     try {
       await agent.ask(prompt, { counted });
       return undefined;
@@ -79,6 +82,12 @@ async function takeTurn(agent: Agent): Promise<AgentOutcome | undefined> {
   return undefined;
 }
 
+function isFull(prompt: Prompt, { transcript, contextWindow }: Agent): boolean {
+  if (likelyInputTokens(prompt, transcript.counted) <= contextWindow * FULL_CONTEXT) return false;
+  const history = { system: '', tools: [], messages: prompt.messages.slice(1) };
+  return likelyInputTokens(history) > contextWindow * WORTH_COMPACTING;
+}
+
 async function handleReply(
   agent: Agent,
   last: Extract<Step, { step: 'replied' }>,
@@ -89,7 +98,8 @@ async function handleReply(
   };
   const { stop, message: raw } = last.reply;
   if (last.purpose === 'summary') {
-    agent.record({ step: 'compacted', text: compactedBrief(transcript, raw.text, agent.contextWindow) });
+    const notes = stop === 'refusal' ? '' : withoutThinking(raw.text);
+    agent.record({ step: 'compacted', text: compactedBrief(transcript, notes, agent.contextWindow) });
     return undefined;
   }
   if (stop === 'refusal') return { gaveUp: `The model refused the task. ${oneLine(raw.text, 400)}`.trim() };
@@ -111,7 +121,7 @@ async function handleReply(
     if (triesAtForm(agent) + 1 < form.mostTries) return remind('form', `Finish by calling ${form.name}.`);
     return { gaveUp: `It answered without calling ${form.name}: ${oneLine(raw.text, 400)}` };
   }
-  const answer = (transcript.answerSoFar + raw.text).trim();
+  const answer = withoutThinking(transcript.answerSoFar + raw.text).trim();
   // Some models end with nothing after their last edit; nothing at all is a fault.
   if (answer || transcript.rounds.length) return { answer };
   return transcript.told.empty

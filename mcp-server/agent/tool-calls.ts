@@ -1,4 +1,3 @@
-import { jsonrepair } from 'jsonrepair';
 import { conform, isRecord } from '../../config-schema/reading/conform.ts';
 import { findName } from '../../config-schema/reading/names.ts';
 import { formatProblem } from '../../config-schema/reading/problem.ts';
@@ -6,6 +5,7 @@ import { messageOf } from '../errors.ts';
 import type { ToolCall, ToolResult } from '../models/conversation.ts';
 import type { Scrub } from '../models/secrets.ts';
 import { clip } from '../text.ts';
+import { parseModelJson } from './model-json.ts';
 import type { Tool, ToolContext } from './tools/tool.ts';
 
 export interface Toolbox {
@@ -62,10 +62,15 @@ async function runOne(call: ToolCall, tool: Tool | undefined, toolbox: Toolbox):
 }
 
 function parseArguments(call: ToolCall, tool: Tool): unknown {
-  const written = parseModelJson(call.arguments);
-  // Models add arguments that they know from other tools. Refusing those would only cost a turn.
-  const known = Object.keys(tool.parameters.properties ?? {});
-  const wanted = isRecord(written) ? Object.entries(written).filter(([key]) => findName(key, known)) : [];
+  const written = unquoted(parseModelJson(call.arguments));
+  const properties = (tool.parameters.properties ?? {}) as Record<string, { type?: string }>;
+  const wanted = Object.entries(isRecord(written) ? written : {}).flatMap(([key, given]) => {
+    const known = findName(key, Object.keys(properties));
+    // Models add arguments that they know from other tools. Refusing those would only cost a turn.
+    if (!known) return [];
+    const type = properties[known]?.type;
+    return [[key, type === 'array' || type === 'object' ? unquoted(given) : given]];
+  });
   const { value, problems } = conform(tool.input, Object.fromEntries(wanted));
   if (value !== undefined) return value;
   throw new Error(
@@ -73,14 +78,7 @@ function parseArguments(call: ToolCall, tool: Tool): unknown {
   );
 }
 
-/** Mends slips such as a trailing comma, but never completes JSON that was left unfinished. */
-export function parseModelJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    if (!/[}\]]\s*$/.test(text) || /Unterminated string/.test(messageOf(error))) {
-      throw new Error('The arguments are incomplete JSON. Send the whole call again.');
-    }
-    return JSON.parse(jsonrepair(text));
-  }
+/** Models sometimes put a list or an object in quotes, and calls written as tags always do. */
+function unquoted(value: unknown): unknown {
+  return typeof value === 'string' && /^\s*[{[]/.test(value) ? parseModelJson(value) : value;
 }

@@ -27,6 +27,9 @@ export class Transcript {
   cuts = 0;
   /** What each round of tools was asked and answered. */
   readonly rounds: string[] = [];
+  /** What the user and teammates have said to this agent. */
+  readonly heard: string[] = [];
+  private callsNatively = false;
   /** How often the model was told each thing. */
   readonly told: Partial<Record<string, number>> = {};
 
@@ -41,6 +44,7 @@ export class Transcript {
     this.last = step;
     if (step.step === 'said') {
       if (step.reason === 'brief') this.brief = step.text;
+      if (step.reason === 'message') this.heard.push(step.text);
       if (step.reason) this.told[step.reason] = (this.told[step.reason] ?? 0) + 1;
       this.messages.push({ role: 'user', text: step.text });
     } else if (step.step === 'tools_ran') {
@@ -67,7 +71,8 @@ export class Transcript {
       this.answerSoFar = message.calls.length ? '' : this.answerSoFar + message.text;
       if (!squeezed) this.cuts++;
     } else {
-      const whole = withTextCalls(message, this.toolNames, this.turns);
+      this.callsNatively ||= message.calls.length > 0;
+      const whole = withTextCalls(message, this.toolNames, this.turns, this.callsNatively);
       this.messages.push(whole);
       if (whole.calls.length) this.answerSoFar = '';
       this.cuts = 0;
@@ -80,7 +85,7 @@ const REPEATS = 3;
 
 /** Whether the latest rounds are one round, or a short cycle of rounds, over and over. */
 export function isLooping(rounds: readonly string[]): boolean {
-  return [1, 2, 3].some((period) => {
+  return [1, 2, 3, 4, 5].some((period) => {
     const recent = rounds.slice(-period * REPEATS);
     return recent.length === period * REPEATS && recent.every((round, i) => round === recent[i % period]);
   });
