@@ -9,18 +9,22 @@ import {
   writeSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { FORMAT_VERSION } from '../../config-schema/reading/document.ts';
+import { refused } from '../errors.ts';
 import type { Scrub } from '../models/secrets.ts';
 import { makeDataFolder, type Places } from '../store/places.ts';
 import type { Entry, RunEvent, RunSettings } from './events.ts';
 import { fold } from './fold.ts';
-import { claimRun, holdClaim, writeOwner } from './owner.ts';
+import { Headroom, isDiskFull } from './headroom.ts';
+import { claimRun, holdClaim, ownerOf, writeOwner } from './owner.ts';
 import { RunReader } from './reader.ts';
 import { journalPath, newRunId, runsFolder } from './run-folder.ts';
 import type { RunState } from './state.ts';
 
 const syncFile = promisify(fdatasync);
+const HANDOVER_MS = 5_000;
 
 /** The right to write one run, and the only way in which its state changes. */
 export class Journal {
@@ -31,6 +35,9 @@ export class Journal {
   private size: number;
   private syncedSize = 0;
   private syncing?: Promise<void>;
+  private readonly headroom: Headroom;
+  private diskFull = false;
+  private closed = false;
 
   private constructor(
     readonly folder: string,
@@ -47,6 +54,8 @@ export class Journal {
       this.release();
       throw error;
     }
+    this.headroom = new Headroom(folder);
+    this.headroom.setAside();
   }
 
   /** The run appears whole, with its first events and its owner, or not at all. */
@@ -65,6 +74,10 @@ export class Journal {
   }
 
   static async open(folder: string, scrub: Scrub): Promise<Journal> {
+    // A run shows as stopped a moment before its owner lets go.
+    const reader = new RunReader(folder);
+    const deadline = performance.now() + HANDOVER_MS;
+    while (ownerOf(folder) && reader.read().stopped && performance.now() < deadline) await sleep(10);
     await claimRun(folder);
     return new Journal(folder, scrub);
   }
@@ -75,16 +88,7 @@ export class Journal {
     const stamped = events.map((event): Entry => ({ ...event, at }));
     const written = JSON.stringify(stamped.length === 1 ? stamped[0] : stamped);
     const line = this.scrub(written);
-    const bytes = Buffer.from(`${line}\n`);
-    try {
-      for (let done = 0; done < bytes.length; ) {
-        done += writeSync(this.file, bytes, done, bytes.length - done, this.size + done);
-      }
-    } catch (error) {
-      ftruncateSync(this.file, this.size);
-      throw error;
-    }
-    this.size += bytes.length;
+    this.write(Buffer.from(`${line}\n`));
     for (const entry of line === written ? stamped : [JSON.parse(line) as Entry].flat()) {
       fold(this.state, entry);
       for (const listener of this.listeners) listener(entry);
@@ -95,12 +99,11 @@ export class Journal {
     if (!this.state.warnings.includes(message)) this.append({ type: 'warned', message });
   }
 
-  /** Waits until all appended so far is on the disk. Callers that arrive together share one flush. */
+  /** Waits until all appended so far is on the disk. On a full disk it throws, so that no more is spent. */
   async sync(): Promise<void> {
-    for (const wanted = this.size; this.syncedSize < wanted; ) {
-      this.syncing ??= this.flush();
-      await this.syncing;
-    }
+    if (this.diskFull)
+      throw refused(`The disk that holds ${this.folder} is full. Free some space, then resume.`);
+    await this.flushAll();
   }
 
   /** Returns the way to stop listening. */
@@ -110,11 +113,39 @@ export class Journal {
   }
 
   async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
     try {
-      await this.sync();
+      await this.flushAll();
     } finally {
       closeSync(this.file);
+      this.headroom.release();
       this.release();
+    }
+  }
+
+  private write(bytes: Buffer): void {
+    // The descriptor may by now be another file's.
+    if (this.closed) throw new Error(`Run ${this.state.id} has stopped, and its journal is closed.`);
+    try {
+      for (let done = 0; done < bytes.length; ) {
+        done += writeSync(this.file, bytes, done, bytes.length - done, this.size + done);
+      }
+      this.size += bytes.length;
+    } catch (error) {
+      ftruncateSync(this.file, this.size);
+      if (this.diskFull || !isDiskFull(error)) throw error;
+      this.diskFull = true;
+      this.headroom.release();
+      this.write(bytes);
+    }
+  }
+
+  /** Callers that arrive together share one flush. */
+  private async flushAll(): Promise<void> {
+    for (const wanted = this.size; this.syncedSize < wanted; ) {
+      this.syncing ??= this.flush();
+      await this.syncing;
     }
   }
 

@@ -36,10 +36,12 @@ export function readEntries(folder: string, offset: number, visit: (entry: Entry
 
 function parseLine(line: string, path: string, position: number): Entry[] {
   try {
-    return [JSON.parse(line)].flat();
+    const entries: Entry[] = [JSON.parse(line)].flat();
+    if (entries.every(({ type }) => typeof type === 'string')) return entries;
   } catch {
-    throw invalid(`${path} is damaged at byte ${position}. Cut the file there to keep what came before.`);
+    // Reported below, like a line that is JSON but no entry.
   }
+  throw invalid(`${path} is damaged at byte ${position}. Cut the file there to keep what came before.`);
 }
 
 /** Follows a run, whichever process has it. Each read takes in only what is new. */
@@ -52,12 +54,14 @@ export class RunReader {
 
   /** The state as the journal has it. */
   read(): RunState {
-    this.offset = readEntries(this.folder, this.offset, (entry) => {
-      if (this.folded) return fold(this.folded, entry);
-      const tooNew = newerVersion(entry);
-      if (tooNew) throw invalid(`${journalPath(this.folder)}: ${tooNew.message}`);
-      if (entry.type === 'run_created') this.folded = initialState(entry);
-    });
+    try {
+      this.offset = readEntries(this.folder, this.offset, (entry) => this.take(entry));
+    } catch (error) {
+      // What was taken in before the fault must not count twice at the next read.
+      this.folded = undefined;
+      this.offset = 0;
+      throw error;
+    }
     if (!this.folded) throw invalid(`${journalPath(this.folder)} holds no run.`);
     return this.folded;
   }
@@ -70,6 +74,16 @@ export class RunReader {
     const seen = structuredClone(this.read());
     fold(seen, { type: 'run_stopped', status: 'interrupted', at: seen.updatedAt });
     return seen;
+  }
+
+  private take(entry: Entry): void {
+    if (this.folded) {
+      fold(this.folded, entry);
+      return;
+    }
+    const tooNew = newerVersion(entry);
+    if (tooNew) throw invalid(`${journalPath(this.folder)}: ${tooNew.message}`);
+    if (entry.type === 'run_created') this.folded = initialState(entry);
   }
 }
 
