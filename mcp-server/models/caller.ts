@@ -1,11 +1,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Endpoint, endpointFor } from './access.ts';
-import type { Account, Reservation } from './budget/account.ts';
-import type { Prompt, Reply, Usage } from './conversation.ts';
+import { Availability, type Errand } from './availability.ts';
+import type { Account } from './budget/account.ts';
+import type { Reservation } from './budget/allowance.ts';
+import { inputTokens, type Prompt, type Reply, type Usage } from './conversation.ts';
 import { type FailureKind, ModelFailure } from './failure.ts';
 import { costOf, dearestInputPrice } from './pricing.ts';
 import type { Provider } from './provider.ts';
+import { isOutage, retryDelay, type Struggle } from './retry.ts';
 import type { Model, Roster } from './roster.ts';
+import { keyScrubber } from './secrets.ts';
+import { obstacleOf } from './status.ts';
 import { type Counted, likelyInputTokens, mostInputTokens } from './tokens.ts';
 import { sendRequest } from './wire/send.ts';
 
@@ -25,86 +30,153 @@ export interface Call {
   cacheKey: string;
   log: CallLog;
   signal: AbortSignal;
+  errand?: Errand;
+  /** An output limit below the model's own. */
+  maxOutputTokens?: number;
 }
 
-const MOST_TRIES = 8;
-const FIRST_DELAY_MS = 250;
-const LONGEST_DELAY_MS = 120_000;
 const LEAST_OUTPUT_LIMIT = 1024;
 
 /** The one way to a model: reserve the worst case, send, charge what was used, and retry what may pass. */
 export class ModelCaller {
+  readonly availability: Availability;
   private readonly endpoints = new Map<Provider, Endpoint>();
   /** Lowered for a model whose provider rejected the default. */
   private readonly outputLimits = new Map<Model, number>();
+  private readonly lastReplyAt = new Map<Model, number>();
 
   constructor(
     private readonly roster: Roster,
     private readonly account: Account,
-  ) {}
+  ) {
+    const scrub = keyScrubber(roster.source.value.providers, roster.places);
+    this.availability = new Availability(roster.models, account, scrub);
+  }
 
   async call(call: Call): Promise<Reply> {
-    for (let tries = 1; ; tries++) {
-      try {
-        return await this.tryOnce(call);
-      } catch (error) {
-        call.signal.throwIfAborted();
-        if (!(error instanceof ModelFailure)) throw error;
-        if (error.kind === 'output_limit' && this.lowerOutputLimit(call.model)) continue;
-        const delay = retryDelay(error, tries, Math.random());
-        if (delay === undefined) throw error;
-        await sleep(delay, undefined, { signal: call.signal });
+    const { model, signal } = call;
+    const size = likelyInputTokens(call.prompt, call.counted);
+    let room = Math.min(
+      call.maxOutputTokens ?? Infinity,
+      Math.max(LEAST_OUTPUT_LIMIT, model.contextWindow - size),
+    );
+    let tries = 0;
+    let elapsedMs = 0;
+    let firstFailedAt: number | undefined;
+    for (;;) {
+      const limit = Math.min(this.outputLimits.get(model) ?? model.maxOutputTokens, room);
+      const outcome = await this.tryOnce(call, size, limit);
+      if ('reply' in outcome) return outcome.reply;
+      signal.throwIfAborted();
+      const { failure } = outcome;
+      if ((failure.kind === 'output_limit' || failure.details.countsOutput) && limit > LEAST_OUTPUT_LIMIT) {
+        room = Math.max(LEAST_OUTPUT_LIMIT, Math.floor(limit / 2));
+        if (failure.kind === 'output_limit') this.lowerOutputLimit(model, room);
+        continue;
       }
+      if (failure.concernsRequest) throw failure;
+      firstFailedAt ??= performance.now();
+      elapsedMs += outcome.ms;
+      const delay = this.waitOrLeave(call, { failure, tries: ++tries, elapsedMs }, firstFailedAt);
+      elapsedMs += delay;
+      await sleep(delay, undefined, { signal });
     }
   }
 
-  private async tryOnce({ model, prompt, counted, cacheKey, log, signal }: Call): Promise<Reply> {
+  /** How long to wait before the next try. Throws the failure if the task had better go to another model. */
+  private waitOrLeave({ model, prompt, errand }: Call, struggle: Struggle, since: number): number {
+    const { availability } = this;
+    const { failure } = struggle;
+    const delay = retryDelay(struggle, Math.random());
+    const final = delay === undefined;
+    const isLimited = failure.kind === 'rate_limit';
+    // A model that answers other calls is not down.
+    const answersOthers = failure.kind === 'transient' && (this.lastReplyAt.get(model) ?? 0) > since;
+    const isDown = !answersOthers && (final || isOutage(struggle, prompt.messages.length > 1));
+    if (isLimited && !final) availability.pause(model, failure, delay);
+    else if (isDown) availability.failed(model, struggle, final);
+
+    if (!final && !(isDown && errand && availability.hasBackup(errand, model))) return delay;
+    if (errand) availability.leave(errand.task, model, failure, final);
+    throw failure;
+  }
+
+  private async tryOnce(
+    call: Call,
+    size: number,
+    maxOutputTokens: number,
+  ): Promise<{ reply: Reply } | { failure: ModelFailure; ms: number }> {
+    const { model, prompt, counted, signal, errand } = call;
     const endpoint = this.endpoint(model.provider);
     const prices = model.pricing.tokens;
-    const room = Math.max(LEAST_OUTPUT_LIMIT, model.contextWindow - likelyInputTokens(prompt, counted));
-    const maxOutputTokens = Math.min(this.outputLimits.get(model) ?? model.maxOutputTokens, room);
     const fixed = mostInputTokens(prompt, counted) * dearestInputPrice(prices);
     const quote = { fixed, perOutputToken: prices.output, maxOutputTokens };
-    const reservation = await this.account.reserve(model, quote, signal);
+    let began: number | undefined;
+    try {
+      const obstacle = obstacleOf(model, this.account.ledger, new Date());
+      if (obstacle) throw new ModelFailure('quota', obstacle);
+      const reservation = await this.account.reserve(
+        { model, quote, inputTokens: size },
+        signal,
+        errand?.priority,
+      );
+      began = performance.now();
+      const reply = await this.send(call, endpoint, reservation, maxOutputTokens);
+      this.lastReplyAt.set(model, performance.now());
+      this.availability.answered(model);
+      return { reply };
+    } catch (error) {
+      if (!(error instanceof ModelFailure)) throw error;
+      return { failure: error, ms: began === undefined ? 0 : performance.now() - began };
+    }
+  }
+
+  private async send(
+    call: Call,
+    endpoint: Endpoint,
+    reservation: Reservation,
+    wanted: number,
+  ): Promise<Reply> {
+    const { model, prompt, cacheKey, log, signal } = call;
     let cost = 0;
+    let tokens: number | undefined = 0;
+    const charge = (usage: Usage | undefined): void => {
+      cost = usage ? this.priceOf(usage, call, reservation) : reservation.amount;
+      tokens = usage && inputTokens(usage) + usage.output;
+    };
     try {
       await log.started(reservation.amount);
-      cost = reservation.amount;
       const began = performance.now();
       const request = { ...prompt, cacheKey, maxOutputTokens: reservation.outputTokens };
       const reply = await sendRequest(endpoint, model, request, signal);
-      cost = this.charge(model, reservation, reply.usage, log);
-      const squeezed = reservation.outputTokens < maxOutputTokens;
+      charge(reply.usage);
+      const squeezed = reservation.outputTokens < wanted;
       log.finished({ reply, cost, ms: Math.round(performance.now() - began), squeezed });
+      if (!reply.usage && reservation.amount > reservation.overage) {
+        log.warn(`${model.id} reported no token usage, so its calls are charged at their worst case.`);
+      }
+      if (cost > reservation.amount * (1 + 1e-9)) {
+        log.warn(
+          `${model.id} billed more than its limits and prices allow. Check its prices in providers.json.`,
+        );
+      }
       return reply;
     } catch (error) {
       if (error instanceof ModelFailure) {
         const { usage, mayBeBilled } = error.details;
-        cost = usage ? this.charge(model, reservation, usage, log) : mayBeBilled ? reservation.amount : 0;
+        if (usage || mayBeBilled) charge(usage);
         log.failed({ kind: error.kind, message: error.message, cost });
       }
       throw error;
     } finally {
-      reservation.settle(cost);
+      reservation.settle(cost, tokens);
     }
   }
 
-  private charge(model: Model, reservation: Reservation, usage: Usage | undefined, log: CallLog): number {
-    if (!usage) {
-      if (reservation.amount > reservation.overage) {
-        log.warn(`${model.id} reported no token usage, so its calls are charged at their worst case.`);
-      }
-      return reservation.amount;
-    }
+  private priceOf(usage: Usage, { model }: Call, { overage }: Reservation): number {
     const listed = costOf(usage, model.pricing.tokens);
     const billed = listed > 0 && this.roster.currency === 'USD' ? usage.billed : undefined;
-    const cost = (billed ?? listed) + reservation.overage;
-    if (cost > reservation.amount * (1 + 1e-9)) {
-      log.warn(
-        `${model.id} billed more than its limits and prices allow. Check its prices in providers.json.`,
-      );
-    }
-    return cost;
+    return (billed ?? listed) + overage;
   }
 
   private endpoint(provider: Provider): Endpoint {
@@ -113,19 +185,7 @@ export class ModelCaller {
     return endpoint;
   }
 
-  private lowerOutputLimit(model: Model): boolean {
-    const halved = Math.floor((this.outputLimits.get(model) ?? model.maxOutputTokens) / 2);
-    if (halved < LEAST_OUTPUT_LIMIT) return false;
-    this.outputLimits.set(model, halved);
-    return true;
+  private lowerOutputLimit(model: Model, limit: number): void {
+    this.outputLimits.set(model, Math.min(limit, this.outputLimits.get(model) ?? limit));
   }
-}
-
-/** How long to wait before the next try, or undefined to give up. `chance` is in [0, 1). */
-export function retryDelay(failure: ModelFailure, tries: number, chance: number): number | undefined {
-  if ((failure.kind !== 'transient' && failure.kind !== 'rate_limit') || tries >= MOST_TRIES)
-    return undefined;
-  const asked = failure.details.retryAfterMs;
-  if (asked !== undefined) return asked > LONGEST_DELAY_MS ? undefined : asked + chance * FIRST_DELAY_MS;
-  return FIRST_DELAY_MS * 2 ** (tries - 1) * (0.5 + chance / 2);
 }

@@ -7,6 +7,8 @@ export type FailureKind =
   | 'key'
   | 'credit'
   /** A quota or a subscription has run out. */
+  | 'quota'
+  /** The model is not where the configuration says: a wrong name, address, proxy or certificate. */
   | 'unavailable'
   | 'context_overflow'
   /** The output limit is above what the model allows. */
@@ -19,7 +21,14 @@ export interface FailureDetails {
   mayBeBilled?: boolean;
   usage?: Usage;
   retryAfterMs?: number;
+  /** Nothing listens at the address. */
+  refused?: boolean;
+  /** The request was too large with its output limit counted in, so a lower limit may do. */
+  countsOutput?: boolean;
 }
+
+/** No call waits longer than this for a provider that asks it to. */
+export const LONGEST_WAIT_MS = 120_000;
 
 /** A model call that gave no reply. */
 export class ModelFailure extends Error {
@@ -29,5 +38,10 @@ export class ModelFailure extends Error {
     readonly details: FailureDetails = {},
   ) {
     super(message);
+  }
+
+  /** The fault lies with this request, and says nothing about the next. */
+  get concernsRequest(): boolean {
+    return this.kind === 'rejected' || this.kind === 'context_overflow' || this.kind === 'output_limit';
   }
 }

@@ -1,7 +1,11 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { ProvidersConfig } from '../../config-schema/providers.ts';
 import { Account, type OverBudget } from '../models/budget/account.ts';
 import { ledgerFile } from '../models/budget/ledger.ts';
 import { budgetAlert } from '../models/budget/month.ts';
 import type { Roster } from '../models/roster.ts';
+import { readProviders } from '../store/config-files.ts';
 import { makeDataFolder } from '../store/places.ts';
 import { money } from '../text.ts';
 import type { Journal } from './journal.ts';
@@ -10,7 +14,7 @@ import type { RunState } from './state.ts';
 
 export async function openAccount(journal: Journal, roster: Roster): Promise<Account> {
   const { state } = journal;
-  const { budget } = roster.source.value;
+  const config = followConfig(roster);
   makeDataFolder(roster.places.sharedData);
   const account = new Account({
     ledger: ledgerFile(roster.places),
@@ -18,10 +22,10 @@ export async function openAccount(journal: Journal, roster: Roster): Promise<Acc
     folder: journal.folder,
     spent: state.cost,
     runBudget: state.settings.budget,
-    monthlyBudget: budget?.max_monthly_cost,
+    monthlyBudget: () => config().budget?.max_monthly_cost,
     costOfRun,
     onMonth(spent) {
-      const alert = budgetAlert(roster.source.value, spent);
+      const alert = budgetAlert(config(), spent);
       if (alert) journal.warn(alert);
     },
   });
@@ -35,6 +39,25 @@ export function explainOverBudget({ limit, needed }: OverBudget, state: RunState
   if (limit === 'run') {
     return `${next}, and ${amount(state.cost)} of the run's budget of ${amount(state.settings.budget)} is spent.`;
   }
-  const monthly = amount(roster.source.value.budget?.max_monthly_cost);
+  const monthly = amount(followConfig(roster)().budget?.max_monthly_cost);
   return `${next}, more than is left of the monthly budget of ${monthly}. Raise it with \`teamwork config set-budget\`.`;
+}
+
+/** The configuration as it is now. A file that is missing, empty or half edited lifts no limit. */
+function followConfig({ places, source }: Roster): () => ProvidersConfig {
+  let config = source.value;
+  let seen: string | undefined;
+  return () => {
+    try {
+      const { ino, size, mtimeMs } = statSync(join(places.config, 'providers.json'));
+      const version = `${ino} ${size} ${mtimeMs}`;
+      if (version === seen) return config;
+      seen = version;
+      const { value } = readProviders(places);
+      if (value.providers.length) config = value;
+    } catch {
+      // The last good one holds.
+    }
+    return config;
+  };
 }

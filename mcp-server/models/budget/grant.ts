@@ -41,3 +41,13 @@ export function fitCall(quote: Quote, free: number, later: number): Grant | 'wai
 function grantOf(quote: Quote, outputTokens: number): Grant {
   return { amount: quote.fixed + outputTokens * quote.perOutputToken, outputTokens };
 }
+
+export class OverBudget extends Error {
+  constructor(
+    readonly limit: 'run' | 'month',
+    /** The least that the refused call would have had to reserve. */
+    readonly needed: number,
+  ) {
+    super(`The ${limit}'s budget cannot pay for the next call.`);
+  }
+}

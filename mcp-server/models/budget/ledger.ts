@@ -19,8 +19,10 @@ const leaseSchema = z.looseObject({
   held: z.number(),
   /** By model: how many calls the run may have in flight. */
   slots: z.record(z.string(), z.number()),
-  /** Models for which the run is waiting for a slot. */
-  wants: z.array(z.string()),
+  /** By model: how many it had in flight. */
+  calls: z.record(z.string(), z.number()).default({}),
+  /** By model: since when the run has been waiting for a slot. */
+  waiting: z.record(z.string(), z.number()).default({}),
 });
 
 const requestsSchema = z.looseObject({
@@ -31,16 +33,34 @@ const requestsSchema = z.looseObject({
   adopted: z.string(),
 });
 
+/** What a call found out about a model. It holds only for a while, so that the model is tried again. */
+const setbackSchema = z.looseObject({
+  status: z.enum(['rate_limited', 'offline', 'quota_exceeded']),
+  until: z.number(),
+  reason: z.string(),
+});
+
+/** What was sent to a model within one second. */
+const trafficSchema = z.looseObject({ second: z.number(), requests: z.number(), tokens: z.number() });
+
 const ledgerSchema = z.looseObject({
   ...stamp,
   months: z.record(z.string(), z.looseObject({ spent: z.number() })).default({}),
   requests: z.record(z.string(), requestsSchema).default({}),
   leases: z.record(z.string(), leaseSchema).default({}),
+  setbacks: z.record(z.string(), setbackSchema).default({}),
+  traffic: z.record(z.string(), z.array(trafficSchema)).default({}),
 });
 
 export type Ledger = z.output<typeof ledgerSchema>;
 export type Lease = z.output<typeof leaseSchema>;
 export type Requests = z.output<typeof requestsSchema>;
+export type Setback = z.output<typeof setbackSchema>;
+export type Traffic = z.output<typeof trafficSchema>;
+
+export function emptyLedger(): Ledger {
+  return ledgerSchema.parse({});
+}
 
 export function ledgerFile(places: Places): StoredFile<Ledger> {
   return new StoredFile(join(places.sharedData, 'ledger.json'), ledgerSchema);
@@ -93,4 +113,26 @@ export function requestsOf(ledger: Ledger, modelId: string, quota: Quota, now: D
 
 export function isQuotaUsedUp(requests: Requests, quota: Quota): boolean {
   return requests.daily >= (quota.daily ?? Infinity) || requests.monthly >= (quota.monthly ?? Infinity);
+}
+
+export function setbackOf(ledger: Ledger, modelId: string, now: number): Setback | undefined {
+  const setback = ledger.setbacks[modelId];
+  return setback && setback.until > now ? setback : undefined;
+}
+
+/** Without a setback, notes that the model has answered. A pause that a provider asked for is never cut short. */
+export function noteSetback(
+  ledger: Ledger,
+  modelId: string,
+  setback: Setback | undefined,
+  now: number,
+): void {
+  const known = setbackOf(ledger, modelId, now);
+  if (known?.status === 'rate_limited' && known.until >= (setback?.until ?? 0)) return;
+  if (setback) ledger.setbacks[modelId] = setback;
+  else delete ledger.setbacks[modelId];
+}
+
+export function sumOver(leases: readonly Lease[], figure: (lease: Lease) => number | undefined): number {
+  return leases.reduce((total, lease) => total + (figure(lease) ?? 0), 0);
 }

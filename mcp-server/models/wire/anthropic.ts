@@ -1,4 +1,5 @@
 import Anthropic from '@anthropic-ai/sdk';
+import { isRecord } from '../../../config-schema/reading/conform.ts';
 import type { Endpoint } from '../access.ts';
 import { inputTokens, type Message, nativeFor, type Reply, type Usage } from '../conversation.ts';
 import type { Exchange, ListedModel } from './adapter.ts';
@@ -137,7 +138,8 @@ function addUsage(usage: Usage, reported: Partial<Anthropic.MessageDeltaUsage> |
 
 function toInput(written: string): unknown {
   try {
-    return JSON.parse(written);
+    const input: unknown = JSON.parse(written);
+    return isRecord(input) ? input : {};
   } catch {
     return {};
   }

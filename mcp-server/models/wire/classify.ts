@@ -13,71 +13,109 @@ export interface ReportedError {
   usage?: Usage;
 }
 
-/** Providers agree on neither status nor code, so the words decide first. */
-const BY_WORDING: [FailureKind, RegExp][] = [
-  [
-    'credit',
-    /insufficient_quota|credit.balance|spend_limit|specified \w+ usage limits|insufficient (balance|credits)/i,
-  ],
-  ['key', /invalid_api_key|authentication_error|api.key.(not.valid|invalid)|incorrect api key/i],
-  [
-    'context_overflow',
-    /context_length_exceeded|exceeds the context window|prompt is too long|maximum context length|input token count|reduce the length|greater than the context length|request too large/i,
-  ],
-  ['output_limit', /max_(completion_|output_)?tokens.*(too large|less than|at most|maximum|range|exceed)/i],
-];
+const NO_CREDIT =
+  /insufficient_quota|credit.balance|spend_limit|specified \w+ usage limits|insufficient (balance|credits)/i;
+const WRONG_KEY = /invalid_api_key|authentication_error|api.key.(not.valid|invalid)|incorrect api key/i;
+/** One request is more than the provider takes in a minute. */
+const TOO_LARGE = /request too large/i;
+const OVERFLOW =
+  /context_length_exceeded|exceeds? (the )?(available )?context (window|limit|size)|prompt is too long|maximum (context|prompt) length|input token count|reduce the length|greater than the context length/i;
+const LIMIT_TOO_HIGH =
+  /max_(completion_|output_)?tokens.*(too large|less than|at most|maximum|range|exceed)/i;
+const COUNTS_OUTPUT = /request too large|max_(completion_)?tokens|in the (completion|output)/i;
 
-const NEVER_CONNECTED =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$|CERT|TLS|SSL/;
+const NEVER_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|UND_ERR_CONNECT_TIMEOUT)$/;
+const UNTRUSTED = /CERT|UNABLE_TO_VERIFY|UND_ERR_PRX_TLS|WRONG_VERSION_NUMBER/;
+const SILENT = /^UND_ERR_(HEADERS|BODY)_TIMEOUT$/;
 
-export function classifyReported(
-  { status, headers, error, usage }: ReportedError,
-  endpoint: Endpoint,
-): ModelFailure {
+export function classifyReported(reported: ReportedError, endpoint: Endpoint): ModelFailure {
+  const { status, headers, error, usage } = reported;
   const body = isRecord(error) && isRecord(error.error) ? error.error : error;
   const wording = JSON.stringify(body ?? '');
   const said = oneLine(String((isRecord(body) ? body.message : body) ?? 'no details'), 400);
-  const worded = BY_WORDING.find(([, pattern]) => pattern.test(wording))?.[0];
-  const kind = worded ?? byStatus(status, headers?.get('x-should-retry'), wording);
+  // Inside a stream, brokers give the status as the error's code.
+  const code = isRecord(body) && typeof body.code === 'number' && body.code >= 400 ? body.code : undefined;
+  const kind = kindOf(status ?? code, headers?.get('x-should-retry'), wording);
   const who = `Provider "${endpoint.name}"`;
   const lead: Partial<Record<FailureKind, string>> = {
     key: `${who} refused its key; check api_key`,
     credit: `${who} has no credit left; top up the account`,
     rate_limit: `${who} is limiting requests`,
+    unavailable: `${who} has no such model or address; check the model's name and base_url`,
   };
   const message = `${lead[kind] ?? `${who} answered with an error`}${status ? ` (HTTP ${status})` : ''}: ${said}`;
-  const mayBeBilled = status === undefined && kind === 'transient';
-  return new ModelFailure(kind, message, { mayBeBilled, usage, retryAfterMs: retryAfter(headers) });
+  return new ModelFailure(kind, message, {
+    mayBeBilled: status === undefined && kind === 'transient',
+    usage,
+    retryAfterMs: retryAfter(headers),
+    countsOutput: kind === 'context_overflow' && COUNTS_OUTPUT.test(wording),
+  });
 }
 
 /** Turns whatever an SDK threw into a failure. */
 export function classifyThrown(thrown: unknown, endpoint: Endpoint): ModelFailure {
-  if (thrown instanceof ModelFailure) return thrown;
   const reported = thrown as ReportedError;
-  if (reported.status !== undefined || reported.error !== undefined)
+  if (reported.status !== undefined || reported.error !== undefined) {
     return classifyReported(reported, endpoint);
+  }
   let cause = thrown;
   while (cause instanceof Error && cause.cause && !codeOf(cause)) cause = cause.cause;
-  const reached = !NEVER_CONNECTED.test(codeOf(cause) ?? '');
-  const what = reached ? 'broke off' : 'could not be made';
-  const message = `The connection to provider "${endpoint.name}" at ${endpoint.baseUrl} ${what}: ${messageOf(cause) || codeOf(cause)}`;
-  return new ModelFailure('transient', message, { mayBeBilled: reached });
+  if (cause instanceof ModelFailure) return cause;
+  const code = String(codeOf(cause) ?? '');
+  if (SILENT.test(code)) return silentReply(endpoint);
+
+  const said = messageOf(cause) || code;
+  const connection = `The connection to provider "${endpoint.name}" at ${endpoint.baseUrl}`;
+  if (UNTRUSTED.test(code)) {
+    const remedy = 'Check base_url, or name the certificate of your own authority in NODE_EXTRA_CA_CERTS.';
+    return new ModelFailure('unavailable', `${connection} is not secure: ${oneLine(said)}. ${remedy}`);
+  }
+  const proxyStatus = /^Proxy response \((\d+)\)/.exec(said)?.[1];
+  if (proxyStatus) {
+    const message = `${connection} was refused by the proxy (HTTP ${proxyStatus}). Check HTTPS_PROXY.`;
+    return new ModelFailure(Number(proxyStatus) >= 500 ? 'transient' : 'unavailable', message);
+  }
+  if (NEVER_CONNECTED.test(code)) {
+    const refused = code === 'ECONNREFUSED';
+    return new ModelFailure('transient', `${connection} could not be made: ${said}`, { refused });
+  }
+  if (code === 'UND_ERR_INVALID_ARG') {
+    return new ModelFailure(
+      'key',
+      `The key of provider "${endpoint.name}" cannot be sent: ${said}. Check api_key.`,
+    );
+  }
+  return new ModelFailure('transient', `${connection} broke off: ${said}`, { mayBeBilled: true });
 }
 
-function byStatus(
+export function brokenReply({ name }: Endpoint, what: string): ModelFailure {
+  return new ModelFailure('transient', `The reply from provider "${name}" ${what}.`, { mayBeBilled: true });
+}
+
+export function silentReply(endpoint: Endpoint): ModelFailure {
+  return brokenReply(endpoint, `was silent for more than ${endpoint.silenceMs / 1000} s`);
+}
+
+/** Providers agree on neither status nor code, so the words decide much. */
+function kindOf(
   status: number | undefined,
   shouldRetry: string | null | undefined,
   wording: string,
 ): FailureKind {
-  if (status === 401 || status === 403) return 'key';
-  if (status === 402) return 'credit';
-  if (status === 413) return 'context_overflow';
-  if (shouldRetry === 'false') return 'rejected';
-  if (status === 429 || (status === undefined && /rate_limit/.test(wording))) return 'rate_limit';
-  if (status === undefined) return /invalid_request|invalid_prompt/.test(wording) ? 'rejected' : 'transient';
-  return shouldRetry === 'true' || status === 408 || status === 409 || status >= 500
-    ? 'transient'
-    : 'rejected';
+  if (status === 402 || NO_CREDIT.test(wording)) return 'credit';
+  if (status === 401 || WRONG_KEY.test(wording)) return 'key';
+  if (status === 413 || TOO_LARGE.test(wording)) return 'context_overflow';
+  if (status === 429) return shouldRetry === 'false' ? 'quota' : 'rate_limit';
+  if (OVERFLOW.test(wording)) return 'context_overflow';
+  if (LIMIT_TOO_HIGH.test(wording)) return 'output_limit';
+  if (status === 403) return /moderation|flagged/i.test(wording) ? 'rejected' : 'key';
+  if (status === 404) return 'unavailable';
+  if (status === undefined) {
+    if (/rate_limit/.test(wording)) return 'rate_limit';
+    return /invalid_request|invalid_prompt/.test(wording) ? 'rejected' : 'transient';
+  }
+  const mayPass = shouldRetry ? shouldRetry === 'true' : status === 408 || status === 409 || status >= 500;
+  return mayPass ? 'transient' : 'rejected';
 }
 
 function retryAfter(headers: Headers | undefined): number | undefined {

@@ -44,6 +44,8 @@ interface ChatUsage {
   prompt_tokens_details?: CacheDetails | null;
   prompt_cache_hit_tokens?: number;
   cost?: number;
+  is_byok?: boolean;
+  cost_details?: { upstream_inference_cost?: number | null } | null;
 }
 
 type OpenCall = ToolCall & { index?: number; extra?: unknown };
@@ -107,7 +109,7 @@ function body(exchange: Exchange): OpenAI.ChatCompletionCreateParamsStreaming {
     stream: true,
     messages: [
       { role: 'system', content: request.system },
-      ...request.messages.flatMap((message) => toWire(message, exchange)),
+      ...inTurns(request.messages, exchange).flatMap((message) => toWire(message, exchange)),
     ],
     [quirks.limitField ?? 'max_tokens']: request.maxOutputTokens,
     ...(tools.length > 0 && { tools }),
@@ -116,6 +118,15 @@ function body(exchange: Exchange): OpenAI.ChatCompletionCreateParamsStreaming {
     ...(quirks.takesCacheKey && { prompt_cache_key: request.cacheKey }),
     ...(quirks.isBroker && model.name.startsWith('anthropic/') && { cache_control: { type: 'ephemeral' } }),
   };
+}
+
+/** Mistral's models, wherever they are served, reject a user message that directly follows a tool result. */
+function inTurns(messages: readonly Message[], { endpoint, model }: Exchange): readonly Message[] {
+  if (endpoint.preset?.name !== 'mistral' && !/stral|mixtral/i.test(model.name)) return messages;
+  const bridge: Message = { role: 'assistant', text: 'Noted.', calls: [] };
+  return messages.flatMap((message, i) =>
+    message.role === 'user' && messages[i - 1]?.role === 'tool' ? [bridge, message] : [message],
+  );
 }
 
 function toWire(message: Message, { endpoint, model }: Exchange): OpenAI.ChatCompletionMessageParam[] {
@@ -154,11 +165,12 @@ function textOf(content: Delta['content']): string {
   return content.map((part) => (part.type === 'text' ? part.text : '')).join('');
 }
 
-/** Gemini and Mistral may omit `index`: then a new id opens a call, and anything else extends the last. */
+/** Gemini and Mistral may omit `index`: then a new id or a whole call opens one, and the rest extends the last. */
 function addToCall(calls: OpenCall[], part: CallDelta): void {
   const sameIndex = (call: OpenCall): boolean => part.index == null || call.index === part.index;
   let call = calls.findLast((known) => sameIndex(known) && (!part.id || !known.id || known.id === part.id));
-  if (!call) {
+  const namesAnother = !part.id && !!part.function?.name && !!part.function.arguments;
+  if (!call || (namesAnother && isJson(call.arguments))) {
     call = { id: '', name: '', arguments: '', index: part.index };
     calls.push(call);
   }
@@ -192,5 +204,8 @@ function readUsage(usage: ChatUsage, reportsBill: boolean): Usage | undefined {
   const output = Math.max(usage.completion_tokens ?? 0, (usage.total_tokens ?? 0) - usage.prompt_tokens);
   const cache = usage.prompt_tokens_details ?? { cached_tokens: usage.prompt_cache_hit_tokens };
   const split = splitUsage(usage.prompt_tokens, cache, output);
-  return split && reportsBill && usage.cost ? { ...split, billed: usage.cost } : split;
+  // With the user's own vendor key, the broker's `cost` is only its fee.
+  const upstream = usage.is_byok ? usage.cost_details?.upstream_inference_cost : 0;
+  const billed = upstream == null ? 0 : (usage.cost ?? 0) + upstream;
+  return split && reportsBill && billed > 0 ? { ...split, billed } : split;
 }

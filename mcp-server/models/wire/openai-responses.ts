@@ -83,15 +83,24 @@ function toReply(
   const refused =
     response.incomplete_details?.reason === 'content_filter' ||
     messages.flat().some(({ type }) => type === 'refusal');
-  // Nothing is stored at the provider, so reasoning without its content could not be referred to.
-  const echoed = items.filter(
-    (item) => item.type !== 'reasoning' || item.encrypted_content || item.content?.length,
-  );
   return {
-    message: { role: 'assistant', text, calls, native: { model: modelId, data: echoed } },
+    message: { role: 'assistant', text, calls, native: { model: modelId, data: toEcho(items) } },
     stop: refused ? 'refusal' : cut ? 'length' : 'end',
     usage: readUsage(response),
   };
+}
+
+/**
+ * Nothing is stored at the provider, so reasoning without its content cannot be referred to. The API also
+ * rejects reasoning that nothing follows, and an item whose id ties it to reasoning that is left out.
+ */
+function toEcho(items: OutputItem[]): unknown[] {
+  const said = items.slice(0, items.findLastIndex(({ type }) => type !== 'reasoning') + 1);
+  const kept = said.filter(
+    (item) => item.type !== 'reasoning' || item.encrypted_content || item.content?.length,
+  );
+  if (kept.length === said.length) return kept;
+  return kept.map((item) => (item.type === 'reasoning' ? item : { ...item, id: undefined }));
 }
 
 function readUsage({ usage }: OpenAI.Responses.Response): Usage | undefined {

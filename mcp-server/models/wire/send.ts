@@ -3,7 +3,8 @@ import type { ModelRequest, Reply } from '../conversation.ts';
 import { ModelFailure } from '../failure.ts';
 import type { Model } from '../roster.ts';
 import { ADAPTERS, type ListedModel } from './adapter.ts';
-import { classifyThrown } from './classify.ts';
+import { brokenReply, classifyThrown, silentReply } from './classify.ts';
+import { silenceLimits } from './silence.ts';
 
 /** Makes one streamed request. Anything short of a whole reply is a `ModelFailure`. */
 export async function sendRequest(
@@ -14,15 +15,10 @@ export async function sendRequest(
 ): Promise<Reply> {
   const adapter = await ADAPTERS[endpoint.api]();
   if (stop.aborted) throw new ModelFailure('transient', 'The call was stopped before it was sent.');
-  const broken = (what: string): ModelFailure =>
-    new ModelFailure('transient', `The reply from provider "${endpoint.name}" ${what}.`, {
-      mayBeBilled: true,
-    });
   const controller = new AbortController();
   const { signal } = controller;
-  const onStop = (): void => controller.abort(broken('was stopped'));
-  const onSilence = (): void => controller.abort(broken(`was silent for ${endpoint.silenceMs / 1000} s`));
-  const silence = setTimeout(onSilence, endpoint.silenceMs);
+  const onStop = (): void => controller.abort(brokenReply(endpoint, 'was stopped'));
+  const silence = setTimeout(() => controller.abort(silentReply(endpoint)), silenceLimits(endpoint).eventsMs);
   stop.addEventListener('abort', onStop);
   try {
     const reply = await adapter.stream({
@@ -32,7 +28,7 @@ export async function sendRequest(
       signal,
       onActivity: () => silence.refresh(),
     });
-    if (!reply) throw broken('was cut off');
+    if (!reply) throw brokenReply(endpoint, 'was cut off');
     return reply;
   } catch (thrown) {
     throw signal.aborted ? signal.reason : classifyThrown(thrown, endpoint);
