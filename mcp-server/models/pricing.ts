@@ -35,7 +35,9 @@ export function pricingOf(model: ModelConfig, provider: Provider): Pricing {
   const kind = pricingModelOf(model);
   if (kind === 'subscription') return { tokens: FREE, ...validity };
   const input = (model.input_cost_per_1k ?? 0) / 1000;
-  const writeSurcharge = provider.api === 'anthropic' ? 1.25 : 1;
+  const isClaude =
+    provider.api === 'anthropic' || (provider.quirks.isBroker && model.name.startsWith('anthropic/'));
+  const writeSurcharge = isClaude ? 1.25 : 1;
   const tokens: TokenPrices = {
     input,
     cachedInput: (model.cached_input_cost_per_1k ?? input * 1000) / 1000,

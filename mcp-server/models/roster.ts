@@ -97,11 +97,15 @@ export function findModel<M extends { id: string; name: string }>(models: readon
   return found;
 }
 
+export function hostName({ host_model: host }: ProvidersConfig): string | undefined {
+  return host?.provider ? `${host.provider}/${host.model}` : host?.model;
+}
+
 /** The model that plans: the configured one, or else the first. */
 export function lookUpHost({ models, source }: Roster): Model | Problem {
-  const host = source.value.host_model;
+  const host = hostName(source.value);
   if (!host) return models[0] ?? errorAt(['providers'], `no model is configured. ${HOW_TO_SET_UP}`);
-  const found = lookUpModel(models, host.provider ? `${host.provider}/${host.model}` : host.model);
+  const found = lookUpModel(models, host);
   return typeof found === 'string' ? errorAt(['host_model', 'model'], found) : found;
 }
 
