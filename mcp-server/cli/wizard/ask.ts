@@ -26,15 +26,3 @@ export async function askField<S extends z.ZodType>(
   );
   return read(answer).value as z.output<S>;
 }
-
-export async function whileWaiting<T>(
-  message: string,
-  work: Promise<T>,
-  outcome: (result: T) => string,
-): Promise<T> {
-  const spinner = prompts.spinner();
-  spinner.start(message);
-  const result = await work;
-  spinner.stop(outcome(result));
-  return result;
-}

@@ -1,11 +1,14 @@
+import { isDeepStrictEqual } from 'node:util';
 import * as prompts from '@clack/prompts';
 import { amount } from '../../../config-schema/fields.ts';
 import type { ProvidersConfig } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
-import { currencyOf } from '../../models/roster.ts';
+import { currencyOf, hostName, lookUpModel } from '../../models/roster.ts';
 import { modelsIn } from '../../operations/config/edit.ts';
+import { showConfig } from '../../operations/config/show.ts';
 import { type Draft, saveSetup } from '../../operations/setup.ts';
 import { providersFile } from '../../store/config-files.ts';
+import { isUserConfig } from '../../store/places.ts';
 import { printable } from '../../text.ts';
 import type { Action } from '../command.ts';
 import { EXIT, isInteractive } from '../output.ts';
@@ -18,25 +21,38 @@ const WITHOUT_TERMINAL = `teamwork init asks questions, and needs a terminal. In
   teamwork config add-model openai/gpt-5.4
   teamwork config set-budget 20`;
 
+const NEXT_STEPS = `Try it:               teamwork run "<goal>" --budget 1
+   From your assistant:  teamwork install <client>`;
+
 export const init: Action = async ({ places, json }) => {
   if (json || !isInteractive()) throw invalid(WITHOUT_TERMINAL);
-  const draft: Draft = {
-    config: structuredClone(providersFile(places).read().value),
-    keys: {},
-    approved: [],
-  };
+  const file = providersFile(places);
+  const original = file.read().value;
+  const draft: Draft = { config: structuredClone(original), keys: {}, approved: [] };
   prompts.intro('Set up Teamwork');
+  const reach = isUserConfig(places)
+    ? 'every workspace without its own'
+    : 'this workspace (--user sets up all)';
+  prompts.log.message(`For ${reach}. Nothing is saved before the end.`);
   try {
     await askProviders(places, draft);
     await askModels(places, draft);
     await askHost(draft.config);
     await askBudget(draft.config);
+    if (!isDeepStrictEqual(file.read().value, original)) {
+      const message = `${file.path} was changed meanwhile. Save over those changes?`;
+      if (!(await ask(prompts.confirm({ message, initialValue: false })))) throw new Cancelled();
+    }
   } catch (error) {
     if (!(error instanceof Cancelled)) throw error;
     prompts.cancel('Nothing was changed.');
     return EXIT.notCompleted;
   }
-  prompts.outro(`Saved ${await saveSetup(places, draft)}\n   Try it: teamwork run "<goal>" --budget 1`);
+  await saveSetup(places, draft);
+  const { text, warnings = [] } = await showConfig.run(places, {});
+  prompts.log.success(`Saved ${printable(text)}`);
+  for (const warning of warnings) prompts.log.warn(printable(warning));
+  prompts.outro(NEXT_STEPS);
   return EXIT.done;
 };
 
@@ -45,11 +61,12 @@ async function askHost(config: ProvidersConfig): Promise<void> {
   const [dearest] = [...models].sort(
     (a, b) => (b.model.output_cost_per_1k ?? 0) - (a.model.output_cost_per_1k ?? 0),
   );
+  const current = lookUpModel(models, hostName(config) ?? '');
   const host = await ask(
     prompts.select({
       message: 'Step 3 of 4. Which model is the host? It writes the plans, so choose a strong one.',
       options: models.map((model) => ({ value: model, label: printable(model.id) })),
-      initialValue: models.find(({ name }) => name === config.host_model?.model) ?? dearest,
+      initialValue: typeof current === 'string' ? dearest : current,
     }),
   );
   config.host_model = { ...config.host_model, provider: host.provider.name, model: host.name };

@@ -4,32 +4,42 @@ import { findNamed, type ModelConfig, type ProviderConfig } from '../../../confi
 import { pricingFault, pricingOf } from '../../models/pricing.ts';
 import { resolveProvider } from '../../models/provider.ts';
 import { currencyOf } from '../../models/roster.ts';
+import { withFields } from '../../operations/config/prices.ts';
 import { describePrice } from '../../operations/config/show.ts';
-import { type Draft, probeDraft, suggestModel } from '../../operations/setup.ts';
+import { type Draft, suggestModel } from '../../operations/setup.ts';
 import type { Places } from '../../store/places.ts';
 import { printable, roundMoney } from '../../text.ts';
-import { ask, askField, whileWaiting } from './ask.ts';
+import { ask, askField } from './ask.ts';
+import { connect } from './connection.ts';
 
 const NOT_FOR_CHAT = /embed|whisper|tts|dall-e|moderation|transcribe|realtime|audio|image|rerank/i;
 
 export async function askModels(places: Places, draft: Draft): Promise<void> {
   const currency = currencyOf(draft.config);
   for (const provider of draft.config.providers) {
-    const { models: listed } = await whileWaiting(
-      `Asking ${printable(provider.name)} for its models`,
-      probeDraft(places, provider, draft),
-      ({ message }) => printable(`${provider.name}: ${message}`),
-    );
+    const listed = await connect(places, provider, draft);
     const fresh = listed.filter(({ name }) => !NOT_FOR_CHAT.test(name) && !findNamed(provider.models, name));
     const suggested = await Promise.all(fresh.map((model) => suggestModel(provider, model, currency)));
-    provider.models = listed.length
-      ? await pickModels(provider, [...provider.models, ...suggested], currency)
-      : await typeModels(provider, currency);
-    for (const model of provider.models) {
-      if (pricingFault(model, resolveProvider(provider), currency))
-        Object.assign(model, await askPricing(model, currency));
+    provider.models =
+      suggested.length || (listed.length && provider.models.length)
+        ? await pickModels(provider, [...provider.models, ...suggested], currency)
+        : await typeModels(provider, currency);
+    const resolved = resolveProvider(provider);
+    for (const [i, model] of provider.models.entries()) {
+      if (!pricingFault(model, resolved, currency)) continue;
+      provider.models[i] = withFields(model, await askPricing(model, currency), currency);
     }
+    if (resolved.local) await askContext(provider);
   }
+}
+
+/** A local server cuts a longer conversation short without a word, and its listing seldom gives the size. */
+async function askContext({ name, models }: ProviderConfig): Promise<void> {
+  const unsized = models.filter(({ context_window }) => !context_window);
+  if (!unsized.length) return;
+  const message = `How many tokens of context does ${printable(name)} give a model? (empty if unsure)`;
+  const context_window = await askField(message, count.optional());
+  if (context_window) for (const model of unsized) model.context_window = context_window;
 }
 
 async function pickModels(
@@ -81,10 +91,10 @@ async function askPricing(model: ModelConfig, currency: string): Promise<Partial
       ],
     }),
   );
-  const base = { pricing_model, ...(model.currency && { currency }) };
   if (pricing_model === 'subscription') {
     return {
-      ...base,
+      pricing_model,
+      valid_from: undefined,
       valid_until: await askField('Its last day, as YYYY-MM-DD (empty for none)', day.optional()),
     };
   }
@@ -95,12 +105,12 @@ async function askPricing(model: ModelConfig, currency: string): Promise<Partial
       `Price in ${currency} of a request beyond that (empty to stop there)`,
       amount.optional(),
     );
-    return { ...base, daily_quota, monthly_quota, overage_rate };
+    return { pricing_model, daily_quota, monthly_quota, overage_rate };
   }
   const perThousand = async (side: string): Promise<number> =>
     roundMoney((await askField(`Price in ${currency} of a million ${side} tokens`, amount)) / 1000);
   return {
-    ...base,
+    pricing_model,
     input_cost_per_1k: await perThousand('input'),
     output_cost_per_1k: await perThousand('output'),
   };

@@ -16,7 +16,7 @@ import { printable } from '../../text.ts';
 import { ask, askField } from './ask.ts';
 
 const OTHER = '/other';
-const address = providerSchema.shape.base_url.unwrap();
+export const address = providerSchema.shape.base_url.unwrap();
 
 export async function askProviders(places: Places, draft: Draft): Promise<void> {
   const existing = draft.config.providers;
@@ -27,7 +27,10 @@ export async function askProviders(places: Places, draft: Draft): Promise<void> 
     prompts.multiselect({
       message: 'Step 1 of 4. Which providers do you want to use?',
       options: [
-        ...existing.map(({ name }) => ({ value: name, label: `${printable(name)} (configured)` })),
+        ...existing.map(({ name }) => ({
+          value: name,
+          label: `${printable(name)} (configured; untick to remove)`,
+        })),
         ...offers.map(({ preset, found }) => ({
           value: preset.name,
           label: found ? `${preset.label} (${found})` : preset.label,
@@ -58,8 +61,7 @@ async function askNewProvider(offer: Offer | undefined, taken: ProviderConfig[])
     const name = await askField('A name for the server', unused);
     const base_url = await askField('Its address, such as http://localhost:8080/v1', address);
     const needsKey = await ask(prompts.confirm({ message: 'Does it need a key?' }));
-    const variable = `${name.toUpperCase().replace(/\W/g, '_')}_API_KEY`;
-    return { name, base_url, ...(needsKey && { api_key: `\${${variable}}` }), models: [] };
+    return { name, base_url, ...(needsKey && { api_key: `\${${variableFor(name)}}` }), models: [] };
   }
   const { name, label, keyVariable: variable, baseUrl: usual, local } = offer.preset;
   const mustAsk = !usual || (local && !offer.found);
@@ -70,7 +72,7 @@ async function askNewProvider(offer: Offer | undefined, taken: ProviderConfig[])
 }
 
 /** A provider that was already in the file may have come with a clone. */
-async function askApproval(places: Places, provider: ProviderConfig, draft: Draft): Promise<void> {
+export async function askApproval(places: Places, provider: ProviderConfig, draft: Draft): Promise<void> {
   const approval = approvalFor(resolveProvider(provider));
   if (!approval || draft.approved.includes(provider.name) || isApproved(places, approval)) return;
   const message = `Allow Teamwork to ${printable(approval.description)}?`;
@@ -87,11 +89,25 @@ async function askKey(places: Places, provider: ProviderConfig, draft: Draft): P
     if (await ask(prompts.confirm({ message, initialValue: false }))) draft.keys[variable] = key;
     return;
   }
+  await askToPaste(places, provider, draft);
+}
+
+export async function askToPaste(places: Places, provider: ProviderConfig, draft: Draft): Promise<void> {
+  const variable = keyVariable(provider.api_key) ?? variableFor(provider.name);
+  const file = credentialsPath(places);
   const pasted = await ask(
     prompts.password({
       message: `Paste the key for ${printable(provider.name)} to save it in ${file}, or leave this empty and set ${variable} yourself`,
       validate: (text) => (/[\s']/.test(text?.trim() ?? '') ? 'A key has no spaces or quotes.' : undefined),
     }),
   );
-  if (pasted?.trim()) draft.keys[variable] = pasted.trim();
+  if (!pasted?.trim()) return;
+  draft.keys[variable] = pasted.trim();
+  provider.api_key = `\${${variable}}`;
+  if (places.env[variable])
+    prompts.log.warn(`${variable} is also set in this shell, and that one comes first. Unset it.`);
+}
+
+function variableFor(provider: string): string {
+  return `${provider.toUpperCase().replace(/\W/g, '_')}_API_KEY`;
 }

@@ -8,7 +8,7 @@ import {
   type ProvidersConfig,
 } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
-import { findModel, loadRoster, lookUpModel } from '../../models/roster.ts';
+import { findModel, hostName, loadRoster, lookUpModel } from '../../models/roster.ts';
 import { providersFile } from '../../store/config-files.ts';
 import { isUserConfig, type Places } from '../../store/places.ts';
 import { listSome } from '../../text.ts';
@@ -82,11 +82,10 @@ export function modelIn(
 /** Keeps the host pointing at a model that exists. Says so if it had to move. */
 export function mendHost(config: ProvidersConfig): string {
   const models = modelsIn(config);
-  const host = config.host_model;
-  if (host && typeof lookUpModel(models, [host.provider, host.model].filter(Boolean).join('/')) !== 'string')
-    return '';
+  const host = hostName(config);
+  if (host && typeof lookUpModel(models, host) !== 'string') return '';
   const [first] = models;
-  if (first) config.host_model = { ...host, provider: first.provider.name, model: first.name };
+  if (first) config.host_model = { ...config.host_model, provider: first.provider.name, model: first.name };
   else delete config.host_model;
   return first ? ` The host model is now ${first.id}.` : '';
 }
