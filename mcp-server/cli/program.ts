@@ -3,6 +3,8 @@ import { messageOf, TeamworkError } from '../errors.ts';
 import { CONFIG_VERBS } from '../operations/config/verbs.ts';
 import { createTeam } from '../operations/create-team.ts';
 import { doctor } from '../operations/doctor.ts';
+import { install } from '../operations/install/install.ts';
+import { prune } from '../operations/prune.ts';
 import { SCORE_VERBS } from '../operations/scores/verbs.ts';
 import { VERSION } from '../package-files.ts';
 import { printable } from '../text.ts';
@@ -57,6 +59,7 @@ export function buildProgram(): Command {
   }
 
   addRunCommands(program.commandsGroup('Runs:'));
+  addOperation(program, 'prune', prune, { positional: ['run_id'] });
 
   program.commandsGroup('Teams and models:');
   addOperation(program, 'create-team', createTeam, { positional: ['name'] });
@@ -70,6 +73,7 @@ export function buildProgram(): Command {
   }
 
   program.helpCommand(false).commandsGroup('Assistants:');
+  addOperation(program, 'install', install, { positional: ['client'] });
   const mcp = program.command('mcp').description('Serve MCP on stdio');
   mcp.action(async () => (await import('../mcp/stdio.ts')).serveStdio(workspaceOption(mcp)));
   return program;
