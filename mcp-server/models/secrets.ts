@@ -5,6 +5,8 @@ import { PRESETS } from './presets.ts';
 
 export type Scrub = (text: string) => string;
 
+export const HIDDEN_KEY = '[key hidden]';
+
 /** What people give servers that take any key, such as "lm-studio". Hiding it would garble ordinary text. */
 const PLACEHOLDER = /^.{0,7}$|^[a-z -]{8,11}$|no-key/i;
 
@@ -19,7 +21,7 @@ export function keyScrubber(providers: readonly ProviderConfig[], places: Places
     .map((key) => key?.trim() ?? '')
     .filter((key) => !PLACEHOLDER.test(key))
     .sort((a, b) => b.length - a.length);
-  return (text) => keys.reduce((scrubbed, key) => scrubbed.replaceAll(key, '[key hidden]'), text);
+  return (text) => keys.reduce((scrubbed, key) => scrubbed.replaceAll(key, HIDDEN_KEY), text);
 }
 
 export function maskKey(apiKey: string): string {

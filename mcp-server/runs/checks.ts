@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import picomatch from 'picomatch';
 import { describeResult } from '../agent/tools/bash.ts';
 import { clip } from '../text.ts';
@@ -21,9 +22,23 @@ export async function runCheck(copy: WorkingCopy, check: Check, signal: AbortSig
   await rm(resultFile, { recursive: true, force: true });
   await writeFile(resultFile, check.answer, { flag: 'wx' });
   const timeoutMs = check.timeoutSeconds * 1000;
-  const result = await copy.run(check.command, { timeoutMs, signal, env: { TEAMWORK_RESULT: resultFile } });
+  const env = { TEAMWORK_RESULT: resultFile };
+  const result = await copy.run(check.command, {
+    timeoutMs,
+    signal,
+    env,
+    borrow: placesNamedIn(check.command),
+  });
   const passed = result.exitCode === 0 && !result.timedOut;
   return { command: check.command, passed, output: clip(describeResult(result, timeoutMs), KEPT_OUTPUT) };
+}
+
+/** A check may be a script kept outside the project, in a temporary folder that commands do not see. */
+function placesNamedIn(command: string): string[] {
+  const paths = command.match(/(?<=")\/[^"]+(?=")|(?<=')\/[^']+(?=')|(?<![\w./])\/[^\s"';|&<>()]+/g) ?? [];
+  return paths
+    .filter((path) => existsSync(path))
+    .flatMap((path) => (existsSync(`${path}/`) ? path : [path, dirname(path)]));
 }
 
 /** The changed files that the globs protect. Naming a folder protects all in it. */

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process';
+import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { invalid } from '../errors.ts';
@@ -78,20 +78,21 @@ function killTree({ pid, exitCode }: ChildProcess): void {
   if (pid === undefined) return;
   try {
     if (!ON_WINDOWS) process.kill(-pid, 'SIGKILL');
-    else if (exitCode === null) spawn('taskkill', ['/pid', String(pid), '/t', '/f'], { windowsHide: true });
+    else if (exitCode === null)
+      execFile('taskkill', ['/pid', String(pid), '/t', '/f'], { windowsHide: true }, () => {});
   } catch {
     // The group has already ended.
   }
 }
 
 /** Models and plans write bash everywhere. On Windows it is the one that comes with git. */
-function findShell(searchPath: string): string {
+export function findShell(searchPath: string): string {
   const folders = searchPath.split(delimiter);
   const candidates = ON_WINDOWS
     ? folders
         .filter((folder) => existsSync(join(folder, 'git.exe')))
         .map((folder) => join(folder, '..', 'bin', 'bash.exe'))
-    : ['/bin/bash', '/usr/bin/bash', '/usr/local/bin/bash', '/bin/sh'];
+    : ['/bin/bash', '/usr/bin/bash', '/usr/local/bin/bash', '/run/current-system/sw/bin/bash', '/bin/sh'];
   const shell = candidates.find((candidate) => existsSync(candidate));
   if (!shell) throw invalid('No bash was found. Install Git for Windows and put it on PATH.');
   return shell;

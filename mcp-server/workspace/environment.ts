@@ -1,7 +1,9 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, dirname, isAbsolute, join } from 'node:path';
 import type { Environment } from '../store/places.ts';
+import { runCommand } from './command.ts';
+import { pathsIn } from './paths.ts';
 
 /** What tools need to find themselves. Nothing else of the user's environment reaches a child process. */
 const ALLOWED = new RegExp(
@@ -15,30 +17,63 @@ const ALLOWED = new RegExp(
   'i',
 );
 
-export function childEnvironment(env: Environment): Record<string, string> & { PATH: string } {
+const TOOLS_IN_HOME = [
+  '.local/bin .volta/bin .asdf/shims .local/share/mise/shims .local/share/fnm/aliases/default/bin',
+  '.local/share/pnpm Library/pnpm .bun/bin .deno/bin .pyenv/shims .rbenv/shims .cargo/bin go/bin .dotnet',
+  '.nix-profile/bin',
+].flatMap((line) => line.split(' '));
+const TOOLS_IN_SYSTEM = ['/opt/homebrew/bin', '/usr/local/bin', '/usr/local/go/bin', '/usr/bin', '/bin'];
+/** What a desktop gives every program. */
+const SYSTEM_FOLDER = /^(\/usr(\/local)?)?\/(s?bin|games)$|^\/snap\/bin$/;
+
+type ChildEnvironment = Record<string, string> & { PATH: string };
+
+const loginPaths = new WeakMap<Environment, Promise<string[]>>();
+
+export function childEnvironment(env: Environment): ChildEnvironment {
   const allowed = Object.entries(env).filter(([name, value]) => value !== undefined && ALLOWED.test(name));
-  return { ...Object.fromEntries(allowed), PATH: searchPath(env) };
+  return { ...Object.fromEntries(allowed), PATH: joinPath([...givenPath(env), ...usualPath(env)]) };
 }
 
-/** An editor started from the desktop lacks the shell's PATH, so the usual tool folders are added to it. */
-function searchPath(env: Environment): string {
+/** An editor started from the desktop has no terminal and lacks the shell's PATH, so the shell is asked. */
+export async function commandEnvironment(env: Environment): Promise<ChildEnvironment> {
+  const inherited = childEnvironment(env);
+  if (env.TERM || !env.SHELL || process.platform === 'win32') return inherited;
+  const login = loginPaths.get(env) ?? askLoginShell(inherited);
+  loginPaths.set(env, login);
+  const chosen = givenPath(env).filter((folder) => !SYSTEM_FOLDER.test(folder));
+  return { ...inherited, PATH: joinPath([...chosen, ...(await login), ...inherited.PATH.split(delimiter)]) };
+}
+
+async function askLoginShell(env: ChildEnvironment): Promise<string[]> {
+  const options = {
+    cwd: env.HOME ?? homedir(),
+    env,
+    timeoutMs: 10_000,
+    signal: new AbortController().signal,
+  };
+  const answer = await runCommand('"$SHELL" -i -l -c "echo; /usr/bin/env"', options).catch(() => undefined);
+  return /^PATH=(.*)$/m.exec(answer?.output ?? '')?.[1]?.split(delimiter) ?? [];
+}
+
+/** A relative folder would let a project supply its own `git`. */
+function joinPath(folders: readonly string[]): string {
+  return [...new Set(folders.filter((folder) => isAbsolute(folder)))].join(delimiter);
+}
+
+function givenPath(env: Environment): string[] {
+  return (env.PATH ?? env.Path ?? '').split(delimiter);
+}
+
+function usualPath(env: Environment): string[] {
   const home = env.HOME ?? homedir();
-  const inHome = ['.local/bin', '.volta/bin', '.asdf/shims', '.local/share/mise/shims', '.pyenv/shims'];
-  const toolchains = ['.cargo/bin', 'go/bin', '.bun/bin', '.deno/bin'];
-  const system = ['/opt/homebrew/bin', '/usr/local/bin', '/usr/local/go/bin', '/usr/bin', '/bin'];
-  const usual = [
+  const newestNvmNode = pathsIn(join(home, '.nvm', 'versions', 'node'))
+    .sort((a, b) => b.localeCompare(a, 'en', { numeric: true }))
+    .slice(0, 1);
+  return [
     dirname(process.execPath),
-    ...newestNvmNode(home),
-    ...[...inHome, ...toolchains].map((folder) => join(home, folder)),
-    ...system,
+    ...newestNvmNode.map((folder) => join(folder, 'bin')),
+    ...TOOLS_IN_HOME.map((folder) => join(home, folder)),
+    ...TOOLS_IN_SYSTEM,
   ].filter((folder) => existsSync(folder));
-  const given = (env.PATH ?? env.Path ?? '').split(delimiter).filter(Boolean);
-  return [...new Set([...given, ...usual])].join(delimiter);
-}
-
-function newestNvmNode(home: string): string[] {
-  const folder = join(home, '.nvm', 'versions', 'node');
-  if (!existsSync(folder)) return [];
-  const versions = readdirSync(folder).sort((a, b) => b.localeCompare(a, 'en', { numeric: true }));
-  return versions.slice(0, 1).map((version) => join(folder, version, 'bin'));
 }

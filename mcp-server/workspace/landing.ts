@@ -1,67 +1,88 @@
-import { chmodSync, cpSync, lstatSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { codeOf, refused } from '../errors.ts';
+import { readdirSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { messageOf, refused } from '../errors.ts';
 import { withLock } from '../store/lock.ts';
 import { makeDataFolder } from '../store/places.ts';
 import { splitRecords } from './git.ts';
-import { FolderView, isOwnFile } from './listing.ts';
+import { FolderView, ownFileTest } from './listing.ts';
 import { type Merge, mergeChanges, parentsOf } from './merge.ts';
-import { type Change, type Entry, modeOf, type Repository } from './repository.ts';
+import type { Change, Entry, Repository } from './repository.ts';
+import { sweepScratch, withScratch } from './scratch.ts';
 import { updateIndex } from './snapshot.ts';
+import { moveIntoPlace, prepare, removeEmptied } from './staging.ts';
+
+const MOST_TRIES = 10;
 
 /**
  * Merges changes into the user's folder as it is now. With any conflict nothing is written. Otherwise all
  * new contents are prepared aside, `record` is told what will change, and each file is renamed into place.
  * After a kill in that last step, landing the same changes again finishes it.
  */
-export function land(
+export async function land(
   repository: Repository,
   changes: readonly Change[],
   record: (writes: Change[]) => Promise<void>,
 ): Promise<Merge> {
   const { workspace, data } = repository.places;
-  const staging = join(data, 'staging');
-  const stray = changes.find(({ path }) => isOwnFile(path) || /(^|[\\/])(\.\.?|\.git|)([\\/]|$)/i.test(path));
-  if (stray)
-    throw refused(`The run names "${stray.path}", which is not a file of the project. Nothing was written.`);
+  refuseStrays(repository, changes);
   makeDataFolder(data);
-  return withLock(staging, async () => {
-    try {
-      for (;;) {
-        const before = fingerprint(workspace, changes);
-        const merge = await mergeWithFolder(repository, changes);
-        if (merge.conflicts.length) return merge;
-        await prepare(repository, merge.writes, staging);
-        await record(merge.writes);
-        // The user's editor may have saved one of these files in the meantime.
-        if (fingerprint(workspace, changes) !== before) continue;
-        moveIntoPlace(merge.writes, staging, workspace);
-        return merge;
-      }
-    } finally {
-      rmSync(staging, { recursive: true, force: true });
+  // Gives nothing if the user's editor saved one of the files in the meantime.
+  const attempt = async (staging: string): Promise<Merge | undefined> => {
+    const before = fingerprint(workspace, changes);
+    const isUntouched = (): boolean => fingerprint(workspace, changes) === before;
+    const merge = await mergeWithFolder(repository, changes).catch(nothingWritten);
+    if (merge.conflicts.length) return merge;
+    await prepare(repository, merge.writes, changes, staging).catch(nothingWritten);
+    if (!isUntouched()) return undefined;
+    await record(merge.writes);
+    if (!isUntouched()) return undefined;
+    moveIntoPlace(merge.writes, staging, workspace);
+    removeEmptied(changes, workspace);
+    return merge;
+  };
+  return withLock(join(data, 'landing'), async () => {
+    await sweepScratch(data);
+    for (let tries = 0; tries < MOST_TRIES; tries++) {
+      const merge = await withScratch(attempt, data);
+      if (merge) return merge;
     }
+    throw refused('Another program keeps changing the files to be written. Stop it and try again.');
   });
 }
 
 export function reversed(changes: readonly Change[]): Change[] {
-  return changes.map(({ path, from, to }) => ({ path, from: to, to: from }));
+  return changes.map((change) => ({ ...change, from: change.to, to: change.from }));
+}
+
+function refuseStrays(repository: Repository, changes: readonly Change[]): void {
+  const isOwn = ownFileTest(repository.places);
+  const leavesProject = /(^|[\\/])(\.\.?|\.git|)([\\/]|$)|\0/i;
+  const isEntry = (entry?: Entry): boolean => !entry || /^(100644|100755|120000) [0-9a-f]{40}$/.test(entry);
+  const stray = changes.find(
+    ({ path, from, to }) => isOwn(path) || leavesProject.test(path) || !isEntry(from) || !isEntry(to),
+  );
+  if (stray)
+    throw refused(`The run names "${stray.path}", which is not a file of the project. Nothing was written.`);
+}
+
+function nothingWritten(error: unknown): never {
+  throw refused(`Nothing was written. Mend this and try again: ${messageOf(error)}`);
 }
 
 function fingerprint(workspace: string, changes: readonly Change[]): string {
   const view = new FolderView(workspace);
   return changes
     .map(({ path }) => view.stat(path))
-    .map((stats) => stats && `${stats.ctimeMs} ${stats.size}`)
+    .map((stats) => stats && `${stats.ino} ${stats.ctimeMs} ${stats.size}`)
     .join();
 }
 
 async function mergeWithFolder(repository: Repository, changes: readonly Change[]): Promise<Merge> {
   const view = new FolderView(repository.places.workspace);
-  const present = changes.map(({ path }) => path).filter((path) => view.holdsFile(path));
+  const paths = changes.map(({ path }) => path);
   const current = await repository.withIndex(async (index) => {
     const at = { workTree: view.root, index };
-    await updateIndex(repository, at, present, []);
+    await updateIndex(repository, at, presentAmong(view, paths), []);
     const records = splitRecords(await repository.git(['ls-files', '--stage', '-z'], at));
     return new Map(
       records.map((record): [string, Entry] => [record.slice(record.indexOf('\t') + 1), record.slice(0, 47)]),
@@ -70,7 +91,30 @@ async function mergeWithFolder(repository: Repository, changes: readonly Change[
   const merge = await mergeChanges(repository, changes, ({ path }) => current.get(path));
   const removed = new Set(merge.writes.filter(({ to }) => !to).map(({ path }) => path));
   const blocked = merge.writes.filter(({ path, to }) => to && isBlocked(view, path, removed));
-  return { writes: merge.writes, conflicts: [...merge.conflicts, ...blocked.map(({ path }) => path)] };
+  return {
+    writes: merge.writes.map((write) => ({ ...write, found: foundAt(view, write) })),
+    conflicts: [...merge.conflicts, ...blocked.map(({ path }) => path)],
+  };
+}
+
+/** Where letter case is ignored, both names of a file renamed from `a` to `A` would seem to be there. */
+function presentAmong(view: FolderView, paths: readonly string[]): string[] {
+  const spellings = new Map<string, number>();
+  for (const path of paths) spellings.set(path.toLowerCase(), (spellings.get(path.toLowerCase()) ?? 0) + 1);
+  const isSpeltSo = (path: string): boolean =>
+    readdirSync(join(view.root, posix.dirname(path))).includes(posix.basename(path));
+  return paths.filter(
+    (path) =>
+      view.holdsFile(path) &&
+      (spellings.get(path.toLowerCase()) === 1 || [path, ...parentsOf(path)].every(isSpeltSo)),
+  );
+}
+
+function foundAt(view: FolderView, { path, from }: Change): Change['found'] {
+  const stats = view.stat(path);
+  if (from) return stats?.isFile() ? { permissions: stats.mode & 0o777 } : undefined;
+  const folder = parentsOf(path).find((parent) => view.stat(parent)?.isDirectory());
+  return folder ? { folder } : undefined;
 }
 
 /** Whether a file or link stands where a folder is needed, or a folder where the file is to go. */
@@ -83,46 +127,4 @@ function isBlocked(view: FolderView, path: string, removed: Set<string>): boolea
       (name) => staysAsFile(`${folder}/${name}`) || holdsFiles(`${folder}/${name}`),
     );
   return parentsOf(path).some(staysAsFile) || holdsFiles(path);
-}
-
-async function prepare(repository: Repository, writes: readonly Change[], staging: string): Promise<void> {
-  rmSync(staging, { recursive: true, force: true });
-  mkdirSync(staging);
-  await repository.withIndex(async (index) => {
-    await repository.stage(
-      index,
-      writes.filter(({ to }) => to),
-    );
-    await repository.git(['checkout-index', '--all', '--force'], { workTree: staging, index });
-  });
-  for (const { path, from, to } of writes) {
-    if (!from?.startsWith('100') || !to?.startsWith('100')) continue;
-    // git knows only whether a file is executable; the user's other permission bits are kept.
-    const bits = lstatSync(join(repository.places.workspace, path)).mode & 0o7777;
-    const toggled = modeOf(to) === '100755' ? bits | ((bits & 0o444) >> 2) : bits & ~0o111;
-    chmodSync(join(staging, path), modeOf(from) === modeOf(to) ? bits : toggled);
-  }
-}
-
-function moveIntoPlace(writes: readonly Change[], staging: string, workspace: string): void {
-  for (const { path } of writes.filter(({ to }) => !to)) {
-    rmSync(join(workspace, path), { force: true });
-    for (const parent of parentsOf(path)) {
-      if (readdirSync(join(workspace, parent)).length) break;
-      rmdirSync(join(workspace, parent));
-    }
-  }
-  for (const { path } of writes.filter(({ to }) => to)) {
-    const target = join(workspace, path);
-    mkdirSync(dirname(target), { recursive: true });
-    // Only empty folders can be left here.
-    if (lstatSync(target, { throwIfNoEntry: false })?.isDirectory()) rmSync(target, { recursive: true });
-    try {
-      renameSync(join(staging, path), target);
-    } catch (error) {
-      if (codeOf(error) !== 'EXDEV') throw error;
-      cpSync(join(staging, path), `${target}.teamwork-new`, { verbatimSymlinks: true });
-      renameSync(`${target}.teamwork-new`, target);
-    }
-  }
 }

@@ -1,17 +1,27 @@
-import { lstatSync, type Stats } from 'node:fs';
+import type { Stats } from 'node:fs';
 import { join, posix } from 'node:path';
+import type { Places } from '../store/places.ts';
 import { childEnvironment } from './environment.ts';
 import { runGit, splitRecords } from './git.ts';
+import { entryAt, isInside, projectPath, realPath } from './paths.ts';
 import type { Repository } from './repository.ts';
 
 /** Left out even where no `.gitignore` says so, unless the user has committed them. */
-export const NEVER_SOURCE = ['node_modules', '.venv', '__pycache__', '.pytest_cache'].map(
-  (name) => `--exclude=${name}`,
-);
+export const NEVER_SOURCE = ['node_modules', '.venv', '__pycache__', '.pytest_cache'];
+const EXCLUDES = ['--exclude-standard', ...NEVER_SOURCE.map((name) => `--exclude=${name}`)];
 
-/** Teamwork's own files. Agents neither see nor change them. */
+/** Teamwork's own files, of this workspace or one within it. Agents neither see nor change them. */
 export function isOwnFile(path: string): boolean {
-  return /^\.trae\/(config|data)(\/|$)/i.test(path);
+  return /(^|\/)\.trae\/(config|data)(\/|$)/i.test(path);
+}
+
+/** As `isOwnFile`, and also where a link or `TEAMWORK_HOME` has put them elsewhere in the workspace. */
+export function ownFileTest({ workspace, home, config, data }: Places): (path: string) => boolean {
+  const elsewhere = [home, config, data, join(config, 'providers.json')]
+    .map((path) => realPath(path) ?? path)
+    .filter((path) => path !== workspace && isInside(workspace, path))
+    .map((path) => `${projectPath(workspace, path).toLowerCase()}/`);
+  return (path) => isOwnFile(path) || elsewhere.some((own) => `${path.toLowerCase()}/`.startsWith(own));
 }
 
 /** Looks at paths in a folder without following any symbolic link. */
@@ -22,7 +32,7 @@ export class FolderView {
 
   stat(path: string): Stats | undefined {
     if (!this.isRealFolder(posix.dirname(path))) return undefined;
-    return lstatSync(join(this.root, path), { throwIfNoEntry: false });
+    return entryAt(join(this.root, path));
   }
 
   holdsFile(path: string): boolean {
@@ -44,7 +54,7 @@ export async function listProject(repository: Repository, folder: string): Promi
 }
 
 export async function listPlainFolder(repository: Repository, folder: string): Promise<string[]> {
-  const args = ['ls-files', '-z', '--others', '--exclude-standard', ...NEVER_SOURCE];
+  const args = ['ls-files', '-z', '--others', ...EXCLUDES];
   return splitRecords(
     await repository.withIndex((index) => repository.git(args, { workTree: folder, index })),
   );
@@ -64,7 +74,7 @@ export async function expandNested(
       for (const inner of await list(join(view.root, path))) files.add(`${path}/${inner}`);
     }
   }
-  return [...files].filter((path) => !isOwnFile(path));
+  return [...files];
 }
 
 /** Only the user's repository knows its tracked files and private excludes. It is read, never written. */
@@ -73,10 +83,10 @@ async function listWithOwnGit(repository: Repository, cwd: string): Promise<stri
   const git = (...args: string[]) =>
     runGit(['-c', 'core.fsmonitor=false', ...args], { cwd, env, accept: () => true });
   const [listed, ignored] = await Promise.all([
-    git('ls-files', '-z', '--cached', '--others', '--exclude-standard', ...NEVER_SOURCE),
+    git('ls-files', '-z', '--cached', '--others', ...EXCLUDES),
     git('check-ignore', '--quiet', cwd),
   ]);
-  const isTop = !!lstatSync(join(cwd, '.git'), { throwIfNoEntry: false });
+  const isTop = !!entryAt(join(cwd, '.git'));
   // A folder that an enclosing repository ignores is a project of its own.
   return listed.code === 0 && (isTop || ignored.code !== 0) ? splitRecords(listed) : undefined;
 }

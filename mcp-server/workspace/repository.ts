@@ -1,10 +1,14 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import { invalid } from '../errors.ts';
 import { withLock } from '../store/lock.ts';
 import type { Places } from '../store/places.ts';
 import { childEnvironment } from './environment.ts';
 import { type GitOptions, type GitOutput, joinRecords, runGit, splitRecords } from './git.ts';
+import { realPath } from './paths.ts';
+import { sweepScratch, withScratch } from './scratch.ts';
 
 /** The id of a git tree: one state of the whole folder. */
 export type Revision = string;
@@ -17,6 +21,12 @@ export interface Change {
   path: string;
   from?: Entry;
   to?: Entry;
+  /** What applying found in the user's folder that git cannot record, for undo to put back. */
+  found?: {
+    permissions?: number;
+    /** For a new file, the nearest folder above it that was there already. */
+    folder?: string;
+  };
 }
 
 export interface RepositoryOptions extends Partial<Omit<GitOptions, 'env' | 'cwd'>> {
@@ -27,7 +37,13 @@ export interface RepositoryOptions extends Partial<Omit<GitOptions, 'env' | 'cwd
 const NO_OBJECT = '0'.repeat(40);
 const SETTINGS = ['core.quotePath=false', 'core.longpaths=true', 'core.compression=1', 'gc.auto=0'];
 /** Files are stored byte for byte, whatever the project's own attributes say. */
-const ATTRIBUTES = '* -text -eol -filter -ident -working-tree-encoding\n';
+export const ATTRIBUTES = '* -text -eol -filter -ident -working-tree-encoding';
+
+/** Journals lie in the workspace and may have come with a clone, so git is given no id on their word. */
+export function checkedRevision(revision: string): Revision {
+  if (/^[0-9a-f]{40}$/.test(revision)) return revision;
+  throw invalid(`The run's journal is damaged: "${revision}" is not a revision.`);
+}
 
 export function repositoryIdFor(workspace: string): string {
   return createHash('sha256').update(workspace).digest('hex').slice(0, 16);
@@ -56,8 +72,10 @@ export class Repository {
   }
 
   static async open(places: Places, id: string): Promise<Repository> {
+    if (!/^[\w-]+$/.test(id)) throw invalid(`The run's journal is damaged: "${id}" names no snapshots.`);
     const repository = new Repository(join(places.home, 'snapshots', id), places);
     const attributes = join(repository.folder, 'info', 'attributes');
+    await sweepScratch(repository.folder);
     if (existsSync(attributes)) return repository;
     await withLock(repository.folder, async () => {
       if (existsSync(attributes)) return;
@@ -65,9 +83,14 @@ export class Repository {
       rmSync(repository.folder, { recursive: true, force: true });
       mkdirSync(join(repository.folder, 'info'), { recursive: true, mode: 0o700 });
       await repository.git(['init', '--quiet', '--bare', '--template=']);
-      writeFileSync(attributes, ATTRIBUTES);
+      writeFileAtomic.sync(attributes, `${ATTRIBUTES}\n`);
     });
     return repository;
+  }
+
+  get objects(): string {
+    const folder = join(this.folder, 'objects');
+    return realPath(folder) ?? folder;
   }
 
   git(args: readonly string[], { workTree, index, ...options }: RepositoryOptions = {}): Promise<GitOutput> {
@@ -80,18 +103,14 @@ export class Repository {
   }
 
   /** Lends the path of an index that nothing else uses. */
-  async withIndex<T>(work: (index: string) => Promise<T>): Promise<T> {
-    const index = join(this.folder, `index-${randomUUID()}`);
-    try {
-      return await work(index);
-    } finally {
-      rmSync(index, { force: true });
-    }
+  withIndex<T>(work: (index: string) => Promise<T>): Promise<T> {
+    return withScratch((folder) => work(join(folder, 'index')), this.folder);
   }
 
   async changes(from: Revision, to: Revision): Promise<Change[]> {
     if (from === to) return [];
-    const records = splitRecords(await this.git(['diff-tree', '-r', '-z', '--no-renames', from, to]));
+    const sides = [from, to].map(checkedRevision);
+    const records = splitRecords(await this.git(['diff-tree', '-r', '-z', '--no-renames', ...sides]));
     const changes: Change[] = [];
     for (let i = 0; i < records.length; i += 2) {
       const [fromMode, toMode, fromId, toId] = (records[i] as string).slice(1).split(' ');
@@ -106,7 +125,7 @@ export class Repository {
 
   withChanges(base: Revision, changes: readonly Change[]): Promise<Revision> {
     return this.withIndex(async (index) => {
-      await this.git(['read-tree', base], { index });
+      await this.git(['read-tree', checkedRevision(base)], { index });
       await this.stage(index, changes);
       return this.line(['write-tree'], { index });
     });
@@ -119,7 +138,7 @@ export class Repository {
   }
 
   async diff(from: Revision, to: Revision): Promise<string> {
-    return (await this.git(['diff-tree', '-p', '-M', from, to])).stdout.toString();
+    return (await this.git(['diff-tree', '-p', '-M', ...[from, to].map(checkedRevision)])).stdout.toString();
   }
 
   async content(entry: Entry): Promise<Buffer> {
@@ -127,7 +146,18 @@ export class Repository {
   }
 
   async folders(revision: Revision): Promise<string[]> {
-    return splitRecords(await this.git(['ls-tree', '-r', '-d', '-z', '--name-only', revision]));
+    return splitRecords(
+      await this.git(['ls-tree', '-r', '-d', '-z', '--name-only', checkedRevision(revision)]),
+    );
+  }
+
+  /** Those of the paths that the revision has. */
+  async among(revision: Revision, paths: readonly string[]): Promise<string[]> {
+    if (!paths.length) return [];
+    const literal = paths.map((path) => `:(literal)${path}`);
+    return splitRecords(
+      await this.git(['ls-tree', '-z', '--name-only', checkedRevision(revision), ...literal]),
+    );
   }
 }
 
@@ -136,5 +166,5 @@ export function modeOf(entry: Entry): string {
 }
 
 export function idOf(entry: Entry): string {
-  return entry.slice(7);
+  return checkedRevision(entry.slice(7));
 }

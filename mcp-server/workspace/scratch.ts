@@ -1,23 +1,24 @@
 import { createHash } from 'node:crypto';
-import { lstatSync, mkdtempSync, readdirSync, realpathSync } from 'node:fs';
-import { chmod, readdir, rm } from 'node:fs/promises';
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { chmod, lstat, readdir, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import { isAlive, thisProcess } from '../store/holder.ts';
+import { entryAt, pathsIn } from './paths.ts';
 
 /** The name says who made the folder, so that anyone can tell when it has been orphaned. */
 function prefix(): string {
   return `teamwork-${createHash('sha256').update(thisProcess().machine).digest('hex').slice(0, 6)}-`;
 }
 
-/** A private temporary folder, outside the user's. */
-export function makeScratch(): string {
+/** A private temporary folder. One that a killed process leaves behind goes with the next sweep. */
+export function makeScratch(parent = tmpdir()): string {
   const { pid, started = '' } = thisProcess();
-  return realpathSync.native(mkdtempSync(join(tmpdir(), `${prefix()}${pid}-${started}-`)));
+  return realpathSync.native(mkdtempSync(join(parent, `${prefix()}${pid}-${started}-`)));
 }
 
-export async function withScratch<T>(work: (folder: string) => Promise<T>): Promise<T> {
-  const folder = makeScratch();
+export async function withScratch<T>(work: (folder: string) => Promise<T>, parent?: string): Promise<T> {
+  const folder = makeScratch(parent);
   try {
     return await work(folder);
   } finally {
@@ -25,15 +26,18 @@ export async function withScratch<T>(work: (folder: string) => Promise<T>): Prom
   }
 }
 
-/** Removes the working copies of processes that were killed. */
-export async function sweepScratch(): Promise<void> {
+export function isInScratch(path: string): boolean {
+  return path.includes(sep + prefix());
+}
+
+/** Removes the scratch folders, working copies among them, of processes that were killed. */
+export async function sweepScratch(parent = tmpdir()): Promise<void> {
   const pattern = new RegExp(`^${prefix()}(\\d+)-(\\d*)-`);
-  for (const name of readdirSync(tmpdir())) {
-    const [, pid, started] = pattern.exec(name) ?? [];
+  for (const folder of pathsIn(parent)) {
+    const [, pid, started] = pattern.exec(basename(folder)) ?? [];
     if (!pid || isAlive({ machine: thisProcess().machine, pid: Number(pid), started: started || undefined }))
       continue;
-    const folder = join(tmpdir(), name);
-    const stats = lstatSync(folder, { throwIfNoEntry: false });
+    const stats = entryAt(folder);
     if (stats?.isDirectory() && stats.uid === (process.getuid?.() ?? stats.uid)) await removeFolder(folder);
   }
 }
@@ -42,15 +46,16 @@ export async function removeFolder(folder: string): Promise<void> {
   const remove = (): Promise<void> => rm(folder, { recursive: true, force: true, maxRetries: 3 });
   // Some tools leave read-only folders. What still resists is left for a later sweep.
   await remove().catch(() =>
-    makeWritable(folder)
+    regainAccess(folder)
       .then(remove)
       .catch(() => {}),
   );
 }
 
-async function makeWritable(folder: string): Promise<void> {
-  await chmod(folder, 0o700);
-  for (const entry of await readdir(folder, { withFileTypes: true })) {
-    if (entry.isDirectory()) await makeWritable(join(folder, entry.name));
-  }
+/** Lets the owner read and write everything under a path again. Links are not followed. */
+export async function regainAccess(path: string): Promise<void> {
+  const stats = await lstat(path);
+  const wanted = stats.mode | (stats.isDirectory() ? 0o700 : 0o600);
+  if (!stats.isSymbolicLink() && wanted !== stats.mode) await chmod(path, wanted);
+  if (stats.isDirectory()) for (const name of await readdir(path)) await regainAccess(join(path, name));
 }

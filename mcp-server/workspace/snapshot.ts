@@ -1,12 +1,25 @@
 import { linkSync, renameSync } from 'node:fs';
-import { join, sep } from 'node:path';
+import { join } from 'node:path';
+import { messageOf, refused } from '../errors.ts';
 import { joinRecords, splitRecords } from './git.ts';
-import { listProject } from './listing.ts';
+import { listProject, ownFileTest } from './listing.ts';
 import type { Repository, Revision } from './repository.ts';
 
 /** Records the user's folder as it is now. */
 export function takeSnapshot(repository: Repository): Promise<Revision> {
-  const { workspace, home } = repository.places;
+  const take = (): Promise<Revision> => recordFolder(repository);
+  // git gives up on a file that changes while it is read.
+  return take()
+    .catch(take)
+    .catch((error) => {
+      const remedy = 'If a file cannot be read, make it readable or list it in .gitignore.';
+      throw refused(`The folder could not be recorded. ${messageOf(error)}\n${remedy}`);
+    });
+}
+
+function recordFolder(repository: Repository): Promise<Revision> {
+  const { workspace } = repository.places;
+  const isOwn = ownFileTest(repository.places);
   const lastIndex = join(repository.folder, 'snapshot-index');
   return repository.withIndex(async (index) => {
     // The last snapshot's index spares reading unchanged files. A link keeps its time stamp, which git
@@ -17,7 +30,7 @@ export function takeSnapshot(repository: Repository): Promise<Revision> {
       listProject(repository, workspace),
       repository.git(['ls-files', '-z'], at),
     ]);
-    const files = new Set(project.filter((path) => !join(workspace, path).startsWith(home + sep)));
+    const files = new Set(project.filter((path) => !isOwn(path)));
     await updateIndex(
       repository,
       at,

@@ -1,6 +1,6 @@
 import picomatch from 'picomatch';
 import * as z from 'zod';
-import { projectPath, resolveInCopy } from './paths.ts';
+import { placeToSearch } from './paths.ts';
 import { defineTool } from './tool.ts';
 
 const MOST_FILES = 300;
@@ -14,7 +14,7 @@ export const glob = defineTool({
   }),
   async run({ pattern, path = '.' }, context) {
     const copy = await context.copy();
-    const folder = projectPath(copy.root, resolveInCopy(copy.root, path));
+    const folder = placeToSearch(copy.root, path).path;
     const prefix = folder && `${folder}/`;
     const matches = picomatch(pattern, { dot: true });
     const files = (await copy.files()).filter(

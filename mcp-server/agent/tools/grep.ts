@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { shorten } from '../../text.ts';
-import { projectPath, resolveInCopy } from './paths.ts';
+import { placeToSearch } from './paths.ts';
 import { defineTool } from './tool.ts';
 
 const MOST_LINES = 100;
@@ -17,13 +17,15 @@ export const grep = defineTool({
   }),
   async run({ pattern, path = '.', glob, ignore_case = false }, context) {
     const copy = await context.copy();
-    const folder = projectPath(copy.root, resolveInCopy(copy.root, path));
-    const within = glob
-      ? withoutBraces(glob).map((each) => `:(glob)${folder && `${folder}/`}**/${each}`)
-      : [`:(literal)${folder || '.'}`];
+    const { path: place, isFolder } = placeToSearch(copy.root, path);
+    const prefix = place && `${place.replace(/[[\]*?\\]/g, '\\$&')}/`;
+    const within =
+      glob && isFolder
+        ? withoutBraces(glob.replace(/^\.?\//, '')).map((each) => `:(glob)${prefix}**/${each}`)
+        : [`:(literal)${place || '.'}`];
     const signal = AbortSignal.any([context.signal, AbortSignal.timeout(Math.ceil(context.timeoutMs))]);
     const lines = (await copy.search({ pattern, within, ignoreCase: ignore_case, signal }))
-      .split('\n')
+      .split(/\r?\n/)
       .slice(0, -1);
     if (!lines.length) return 'No matches.';
     const shown = lines.slice(0, MOST_LINES).map((line) => shorten(line, 300));
@@ -35,5 +37,7 @@ export const grep = defineTool({
 /** git's globs know no `{ts,tsx}`. */
 function withoutBraces(glob: string): string[] {
   const [, before, choices, after] = /^(.*?)\{([^{}]*)\}(.*)$/.exec(glob) ?? [];
-  return choices === undefined ? [glob] : choices.split(',').map((choice) => `${before}${choice}${after}`);
+  return choices === undefined
+    ? [glob]
+    : choices.split(',').flatMap((choice) => withoutBraces(`${before}${choice}${after}`));
 }

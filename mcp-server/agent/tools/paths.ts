@@ -1,7 +1,6 @@
-import { lstatSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { isInside } from '../../workspace/dependencies.ts';
+import { basename, dirname, join, resolve } from 'node:path';
 import { isOwnFile } from '../../workspace/listing.ts';
+import { entryAt, isInside, projectPath, realPath } from '../../workspace/paths.ts';
 
 /** The real place of a path that a model gave. Throws unless it lies within the project's files. */
 export function resolveInCopy(root: string, path: string): string {
@@ -15,17 +14,19 @@ export function resolveInCopy(root: string, path: string): string {
   return real;
 }
 
-export function projectPath(root: string, path: string): string {
-  return relative(root, path).split(sep).join('/');
+/** The project path of a file or folder to look in. */
+export function placeToSearch(root: string, path: string): { path: string; isFolder: boolean } {
+  const real = resolveInCopy(root, path);
+  const stats = entryAt(real);
+  if (!stats) throw new Error(`${path} does not exist. Leave path out to look in the whole project.`);
+  return { path: projectPath(root, real), isFolder: stats.isDirectory() };
 }
 
 /** Follows links as far as the path exists. Undefined for a dangling link, which could lead anywhere. */
 function realPlace(path: string): string | undefined {
-  try {
-    return realpathSync.native(path);
-  } catch {
-    const parent = dirname(path) === path ? undefined : realPlace(dirname(path));
-    const place = parent && join(parent, basename(path));
-    return place && !lstatSync(place, { throwIfNoEntry: false }) ? place : undefined;
-  }
+  const real = realPath(path);
+  if (real || dirname(path) === path) return real;
+  const parent = realPlace(dirname(path));
+  const place = parent && join(parent, basename(path));
+  return place && !entryAt(place) ? place : undefined;
 }

@@ -1,4 +1,5 @@
 import { readFile, stat } from 'node:fs/promises';
+import { HIDDEN_KEY } from '../../models/secrets.ts';
 import { decode, type Encoding, encode } from '../../store/encoding.ts';
 
 const LARGEST_TEXT_FILE = 20 * 1024 * 1024;
@@ -22,6 +23,12 @@ export async function readTextFile(path: string, shown: string): Promise<TextFil
 
 export function fitsEncoding(text: string, encoding: Encoding): boolean {
   return encoding.charset !== 'latin1' || encode(text, encoding).toString('latin1') === text;
+}
+
+/** A model sees keys masked. Writing back what it saw would destroy the user's key. */
+export function refuseMaskedKey(before: string, after: string): void {
+  if (after.includes(HIDDEN_KEY) && !before.includes(HIDDEN_KEY))
+    throw new Error(`${HIDDEN_KEY} stands for a secret in the file. Edit around it with file_edit.`);
 }
 
 /** Models write `\n`. Text that goes into a file of CRLF lines gets the same. */
