@@ -13,6 +13,13 @@ export interface ReportedError {
   usage?: Usage;
 }
 
+/** Carries an error past the SDKs, which drop any that looks like an abort or a time-out. */
+export class NoResponse extends Error {
+  constructor(readonly reason: unknown) {
+    super('No response.');
+  }
+}
+
 const NO_CREDIT =
   /insufficient_quota|credit.balance|spend_limit|specified \w+ usage limits|insufficient (balance|credits)/i;
 const WRONG_KEY = /invalid_api_key|authentication_error|api.key.(not.valid|invalid)|incorrect api key/i;
@@ -60,6 +67,7 @@ export function classifyThrown(thrown: unknown, endpoint: Endpoint): ModelFailur
   }
   let cause = thrown;
   while (cause instanceof Error && cause.cause && !codeOf(cause)) cause = cause.cause;
+  if (cause instanceof NoResponse) cause = cause.reason;
   if (cause instanceof ModelFailure) return cause;
   const code = String(codeOf(cause) ?? '');
   if (SILENT.test(code)) return silentReply(endpoint);

@@ -2,6 +2,7 @@ import { Agent, type Dispatcher, ProxyAgent } from 'undici';
 import { isRecord } from '../../../config-schema/reading/conform.ts';
 import type { Endpoint } from '../access.ts';
 import { ModelFailure } from '../failure.ts';
+import { NoResponse } from './classify.ts';
 import { proxyFor } from './proxy.ts';
 import { LONGEST_TIMER_MS, silenceLimits } from './silence.ts';
 
@@ -18,7 +19,9 @@ export function clientOptions(endpoint: Endpoint) {
     timeout: LONGEST_TIMER_MS,
     logLevel: 'off',
     fetch: (url: string | URL | Request, init: RequestInit = {}) =>
-      send(endpoint, dispatcher, new URL(String(url)), init),
+      send(endpoint, dispatcher, new URL(String(url)), init).catch((error) => {
+        throw new NoResponse(error);
+      }),
   } as const;
 }
 
