@@ -84,6 +84,10 @@ export class Journal {
 
   /** Once this returns, the events survive a kill, all of them or none. `sync` makes them survive more. */
   append(...events: RunEvent[]): void {
+    // The headroom is for replies that are already paid for.
+    if (this.diskFull && events.some(({ type }) => type === 'call_started')) {
+      throw refused(`The disk that holds ${this.folder} is full. Free some space, then resume.`);
+    }
     const at = Date.now();
     const stamped = events.map((event): Entry => ({ ...event, at }));
     const written = JSON.stringify(stamped.length === 1 ? stamped[0] : stamped);
@@ -99,11 +103,12 @@ export class Journal {
     if (!this.state.warnings.includes(message)) this.append({ type: 'warned', message });
   }
 
-  /** Waits until all appended so far is on the disk. On a full disk it throws, so that no more is spent. */
+  /** Waits until all appended so far is on the disk. Callers that arrive together share one flush. */
   async sync(): Promise<void> {
-    if (this.diskFull)
-      throw refused(`The disk that holds ${this.folder} is full. Free some space, then resume.`);
-    await this.flushAll();
+    for (const wanted = this.size; this.syncedSize < wanted; ) {
+      this.syncing ??= this.flush();
+      await this.syncing;
+    }
   }
 
   /** Returns the way to stop listening. */
@@ -116,7 +121,7 @@ export class Journal {
     if (this.closed) return;
     this.closed = true;
     try {
-      await this.flushAll();
+      await this.sync();
     } finally {
       closeSync(this.file);
       this.headroom.release();
@@ -138,14 +143,6 @@ export class Journal {
       this.diskFull = true;
       this.headroom.release();
       this.write(bytes);
-    }
-  }
-
-  /** Callers that arrive together share one flush. */
-  private async flushAll(): Promise<void> {
-    for (const wanted = this.size; this.syncedSize < wanted; ) {
-      this.syncing ??= this.flush();
-      await this.syncing;
     }
   }
 
