@@ -13,6 +13,7 @@ import { readTeam, savedTeams, seatsOf } from '../team/saved-teams.ts';
 import { plural } from '../text.ts';
 import { childEnvironment } from '../workspace/environment.ts';
 import { runGit } from '../workspace/git.ts';
+import { examineSandbox } from '../workspace/sandbox/availability.ts';
 import { configProblems } from './config/problems.ts';
 import { probe } from './config/test.ts';
 import { defineOperation } from './operation.ts';
@@ -28,7 +29,7 @@ const ok = (message: string): Finding => ({ level: 'ok', message });
 const warning = (message: string): Finding => ({ level: 'warning', message });
 const error = (message: string): Finding => ({ level: 'error', message });
 
-const MACHINE_EXAMS: ((places: Places) => Findings)[] = [examineGit, examineCredentials];
+const MACHINE_EXAMS: ((places: Places) => Findings)[] = [examineGit, examineSandbox, examineCredentials];
 const CONFIG_EXAMS: ((resources: Resources) => Findings)[] = [
   examineModels,
   examineConnections,

@@ -89,3 +89,11 @@ test('trust is given only on purpose, outside the workspace, and for one key and
   await CONFIG_VERBS.add_provider.run(world.places(), { provider: 'far', api_key: '${HOME}' });
   expect(await warnings()).toContain('teamwork trust');
 });
+
+test('hosts for the sandbox need trust too', async () => {
+  const world = await makeWorld({ config: { sandbox: { allowed_hosts: ['packages.invalid'] } } });
+  expect((await world.cliJson('trust', '--yes')).data.approved).toEqual([
+    expect.stringContaining('packages.invalid'),
+  ]);
+  expect((await world.cliJson('trust')).data.approved).toEqual([]);
+});
