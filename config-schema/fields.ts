@@ -3,7 +3,7 @@ import { readDay } from './reading/dates.ts';
 
 export const amount = z.number().min(0);
 export const count = z.number().int().min(1);
-export const name = z.string().trim().min(1);
+export const name = z.string().trim().min(1, { abort: true });
 
 /** Safe as a file name and on a command line, in any script. */
 export const identifier = name.max(100).regex(/^[\p{L}\p{N}_][\p{L}\p{M}\p{N}_. -]*$/u, {

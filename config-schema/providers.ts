@@ -26,8 +26,10 @@ export const pricingFields = {
 
 export const modelFields = {
   ...pricingFields,
-  context_window: count.optional().describe('Tokens the model can hold.'),
-  max_output_tokens: count.optional().describe('Output limit of one call.'),
+  context_window: count.optional().describe('Tokens the model can hold. Default: 128,000.'),
+  max_output_tokens: count
+    .optional()
+    .describe('Output limit of one call. Default: a quarter of the context, up to 16,384.'),
   capabilities: z.array(name).optional().describe('What the model is good at, such as coding or reasoning.'),
   max_concurrent_tasks: count.optional().describe('Most tasks at once, over all runs.'),
 };

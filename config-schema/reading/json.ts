@@ -6,6 +6,8 @@ import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
 /** The usual causes of a syntax error, by the token at fault. */
 const HINTS: [RegExp, string][] = [
   [/^['‘’“”]/, ' Use straight double quotes.'],
+  [/^```/, ' Remove the ``` lines around it.'],
+  [/^(NaN|-?Infinity|None|True|False|undefined)$/, ' JSON has only numbers, true, false and null.'],
   [/^#/, ' Start a comment with //.'],
   [/^\$/, ' Put it in double quotes.'],
   [/^".*\\[^"\\/bfnrt]/, ' Write a backslash as \\\\.'],

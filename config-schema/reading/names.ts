@@ -2,7 +2,10 @@ import { distance } from 'fastest-levenshtein';
 
 /** The form in which `maxAttempts`, `Max-Attempts` and `max_attempts` are one name. */
 export function foldName(name: string): string {
-  return name.toLowerCase().replace(/[\s_-]/g, '');
+  return name
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[\s_-]/g, '');
 }
 
 export function findName<Name extends string>(written: string, names: readonly Name[]): Name | undefined {

@@ -11,8 +11,7 @@ const CAUSES: Record<string, string> = {
 };
 
 export function parseYaml(written: string): Syntax {
-  // The library does not take a lone carriage return for a line end.
-  const text = written.replace(/\r(?!\n)/g, '\n');
+  const text = withPlainSpacing(written);
   const deepAt = findTooDeep(text);
   if (deepAt !== undefined) return tooDeep(deepAt);
   // Every scalar is read as text and the schema decides its type, so `id: 1.10` and `check: true` survive.
@@ -45,6 +44,13 @@ export function parseYaml(written: string): Syntax {
     const message = `not valid YAML: ${(error as Error).message}.`;
     return { data: undefined, errors: [{ ...START, message }], locate };
   }
+}
+
+/** Lone carriage returns, and the no-break spaces that a copy from a web page leaves in the layout. */
+function withPlainSpacing(text: string): string {
+  return text
+    .replace(/\r(?!\n)/g, '\n')
+    .replace(/^[ \u00A0-]*([\w-]{1,40}:\u00A0+)?/gm, (layout) => layout.replaceAll('\u00A0', ' '));
 }
 
 /** The library recurses to build a document, so depth is measured first, on its parser's own stack. */

@@ -74,8 +74,10 @@ export async function readUserFile<S extends z.ZodType>(
   schema: S,
   path: string,
 ): Promise<Sourced<z.output<S>>> {
-  const text = readText(path)?.text;
-  if (text === undefined) throw invalid(`${path} does not exist.`);
+  const saved = readText(path)?.text;
+  if (saved === undefined) throw invalid(`${path} does not exist.`);
+  // A plan copied from a chat may still have its code fence. The lines stay, to keep their numbers.
+  const text = saved.replace(/^(\s*)```\w*(.*\n)```\s*$/s, '$1$2');
   const isJson = /\.jsonc?$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*[{/]/.test(text));
   const parser = isJson ? parseJson : (await import('../../config-schema/reading/yaml.ts')).parseYaml;
   return parseText(schema, path, text, parser);

@@ -88,6 +88,19 @@ test.each([
   expect(readFileSync(world.path(FILE))).toEqual(Buffer.from(content));
 });
 
+test.each([
+  ['plan.json', '```json\n{ "goal": "Go", "meetings": "ｎｅｖｅｒ" }\n```\n'],
+  ['plan.yaml', '```yaml\r\ngoal: Go\r\nmeetings: never\r\n```'],
+  ['plan.yaml', 'goal:\u00A0Go\rMeetings:\u00A0NEVER\r'],
+  ['plan.txt', '// Any name will do.\n{ "goal": "Go", "meetings": "never", }'],
+])('%s as pasted from elsewhere is read: %j', async (name, content) => {
+  const world = await withFiles({ [name]: content });
+  expect((await readUserFile(planFileSchema, world.path(name))).value).toEqual({
+    goal: 'Go',
+    meetings: 'never',
+  });
+});
+
 describe('every published shape', () => {
   const period = { valid_from: '2020-05-01', valid_until: '2099-06-01' };
   const tokens = { input_cost_per_1k: 2, output_cost_per_1k: 4 };
