@@ -3,6 +3,7 @@ import type { ModelConfig } from '../../../config-schema/providers.ts';
 import { messageOf } from '../../errors.ts';
 import { requestsOf, settleAbandoned, spentInMonth } from '../../models/budget/ledger.ts';
 import { budgetAlert } from '../../models/budget/month.ts';
+import { pricingModelOf } from '../../models/catalogue.ts';
 import { monthOf } from '../../models/pricing.ts';
 import { lookUpHost, type Model, modelProblems } from '../../models/roster.ts';
 import { scoreOf } from '../../models/scores.ts';
@@ -17,6 +18,7 @@ import { readTeams, type TeamRow } from './teams.ts';
 export interface ModelRow extends ModelStatus {
   id: string;
   config: ModelConfig;
+  kind: ReturnType<typeof pricingModelOf>;
   host: boolean;
   /** A missing key, approval or price. */
   problem?: string;
@@ -73,6 +75,7 @@ function modelRow(model: Model, { roster, ledger, scores, now }: Resources): Mod
     ...statusOf(model, ledger, now),
     id: model.id,
     config: model.config,
+    kind: pricingModelOf(model.config),
     host: lookUpHost(roster) === model,
     problem: modelProblems(roster, [model])[0]?.message,
     score: scoreOf(scores, model).overall_score,

@@ -1,11 +1,13 @@
 import { existsSync } from 'node:fs';
 import {
+  findNamed,
   keyVariable,
   type ModelConfig,
   type ProviderConfig,
   type ProvidersConfig,
 } from '../../../config-schema/providers.ts';
 import { approvalFor } from '../../models/access.ts';
+import { pricingModelOf } from '../../models/catalogue.ts';
 import { presetNamed } from '../../models/presets.ts';
 import { pricingFault } from '../../models/pricing.ts';
 import { resolveProvider } from '../../models/provider.ts';
@@ -84,12 +86,17 @@ export function needsOf(places: Places, provider: ProviderConfig): ProviderNeeds
 
 export interface ModelOffer {
   config: ModelConfig;
+  kind: ReturnType<typeof pricingModelOf>;
   /** Whether what a call costs is known. */
   priced: boolean;
 }
 
 function offerOf(provider: ProviderConfig, config: ModelConfig, currency: string): ModelOffer {
-  return { config, priced: !pricingFault(config, resolveProvider(provider), currency) };
+  return {
+    config,
+    kind: pricingModelOf(config),
+    priced: !pricingFault(config, resolveProvider(provider), currency),
+  };
 }
 
 export interface Connection {
@@ -115,5 +122,6 @@ export async function offerModel(
   name: string,
   currency: string,
 ): Promise<ModelOffer> {
-  return offerOf(provider, await suggestModel(provider, { name }, currency), currency);
+  const config = findNamed(provider.models, name) ?? (await suggestModel(provider, { name }, currency));
+  return offerOf(provider, config, currency);
 }
