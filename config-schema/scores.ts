@@ -34,6 +34,19 @@ const evidenceSchema = z.partialRecord(
 );
 export type Evidence = z.output<typeof evidenceSchema>;
 
+const tally = z.object({ count: amount, sum: amount });
+
+const trackRecordSchema = z.object({
+  first: tally.describe('First tries at checked tasks, and how many passed.'),
+  retry: tally.describe("Tries after another model's failure, and how many passed."),
+  appetite: tally.describe('Costs of attempts, as multiples of the list cost of a typical task.'),
+});
+export type TrackRecord = z.output<typeof trackRecordSchema>;
+
+/** A conversation with tools costs many times what a single answer does, so the two are kept apart. */
+export const TASK_CLASSES = ['with_tools', 'without_tools'] as const;
+export type TaskClass = (typeof TASK_CLASSES)[number];
+
 export const modelScoreSchema = z.looseObject({
   dimensions: z.looseObject(eachDimension(storedScore)).optional().describe('Scores from 1 to 10.'),
   ...eachDimension(storedScore),
@@ -41,6 +54,10 @@ export const modelScoreSchema = z.looseObject({
   evaluation_count: amount.optional().describe('How many evaluations went into the scores.'),
   role_fit_history: z.record(z.string(), storedScore).optional().describe('Fit for each role, from 1 to 10.'),
   evidence: z.record(z.string(), evidenceSchema).optional().describe('What stands behind each score.'),
+  track_record: z
+    .partialRecord(z.enum(TASK_CLASSES), trackRecordSchema)
+    .optional()
+    .describe('What the router goes by.'),
   last_updated: z.string().optional(),
 });
 

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { identifier, name, stamp } from './fields.ts';
+import { amount, identifier, name, stamp } from './fields.ts';
 
 export const memberSchema = z.looseObject({
   name: name.optional().describe('Default: the role.'),
@@ -27,5 +27,7 @@ export const teamInputFields = {
     .array(z.object(memberSchema.omit({ reason: true }).shape))
     .optional()
     .describe('Roles with a chosen model.'),
+  meeting: z.boolean().optional().describe('Let the models nominate and vote. Costs money; needs a goal.'),
+  budget: amount.optional().describe('For that meeting.'),
   file: name.optional().describe('A team file to start from.'),
 };

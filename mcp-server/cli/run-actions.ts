@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import * as z from 'zod';
 import { type Plan, planFileSchema } from '../../config-schema/plan.ts';
 import { invalid } from '../errors.ts';
 import type { Operation } from '../operations/operation.ts';
@@ -9,15 +10,16 @@ import { cancelRun } from '../operations/runs/cancel.ts';
 import { messageRun } from '../operations/runs/message.ts';
 import { describePlan, describeRun, describeRuns } from '../operations/runs/present.ts';
 import { diffOf, findTask, listRuns, readRun } from '../operations/runs/read.ts';
+import { REPORT_FORMATS } from '../operations/runs/report.ts';
 import { resumeRun } from '../operations/runs/resume.ts';
 import { startRun } from '../operations/runs/start.ts';
 import { undoRun } from '../operations/runs/undo.ts';
+import { taskEditsSchema } from '../planning/revision.ts';
 import type { LiveRun } from '../runs/engine.ts';
 import type { RunState } from '../runs/state.ts';
 import { summarize } from '../runs/summary.ts';
 import { formatPassages, readPassages } from '../runs/transcript-view.ts';
 import { parseInput, readUserFile, type Sourced } from '../store/user-file.ts';
-import { markdownReport } from '../team/report.ts';
 import { printable } from '../text.ts';
 import type { Action, Invocation } from './command.ts';
 import { EXIT, isInteractive, print, tell } from './output.ts';
@@ -47,8 +49,16 @@ export const approve: Action = async ({ places, json, args: [run_id], options: {
   return conclude(await foreground(await approveRun.run(places, input)), json);
 };
 
-export const resume: Action = async ({ places, json, args: [run_id], options }) =>
-  conclude(await foreground(await resumeRun.run(places, { run_id, ...options })), json);
+export const resume: Action = async ({ places, json, args: [run_id], options: { plan, ...given } }) => {
+  const editsSchema = planFileSchema.extend({ tasks: taskEditsSchema.optional() });
+  const edited =
+    plan === undefined ? undefined : (await readUserFile(editsSchema, resolve(String(plan)))).value;
+  const { tasks, check, budget, team } = edited ?? {};
+  return conclude(
+    await foreground(await resumeRun.run(places, { run_id, tasks, check, budget, team, ...given })),
+    json,
+  );
+};
 
 export const status: Action = async ({ places, json, args: [id], options }) => {
   printRun((await readRun(places, id, { ms: options.wait ? Infinity : 0 })).state, json);
@@ -90,15 +100,17 @@ export const transcript: Action = async ({ places, json, args: [id], options }) 
   return EXIT.done;
 };
 
-export const report: Action = async ({ places, json, args: [id] }) => {
-  const { state } = await readRun(places, id);
-  print({ data: summarize(state), text: markdownReport(state) }, json);
+export const report: Action = async ({ places, json, args: [id], options }) => {
+  const formats = z.enum(['markdown', 'json', 'html']).default(json ? 'json' : 'markdown');
+  const { format } = parseInput(z.object({ format: formats }), options).value;
+  const text = REPORT_FORMATS[format](places, (await readRun(places, id)).state);
+  process.stdout.write(json && format !== 'json' ? `${JSON.stringify({ [format]: text })}\n` : text);
   return EXIT.done;
 };
 
 function steering(operation: Operation<RunState>, writesFolder = false): Action {
   return async ({ places, json, args: [run_id], options }) => {
-    const state = await operation.run(places, { run_id, ...options });
+    const state = await operation.run(places, { run_id, task_id: options.to });
     printRun(state, json);
     return writesFolder && state.blocked ? EXIT.notCompleted : EXIT.done;
   };

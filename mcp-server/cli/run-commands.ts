@@ -44,13 +44,30 @@ const RUN_COMMANDS: RunCommand[] = [
       ...BUDGET,
     },
   },
-  { usage: 'resume [run]', summary: 'Go on with a run that stopped or failed', flags: BUDGET },
+  {
+    usage: 'resume [run]',
+    summary: 'Go on with a run that stopped or failed',
+    flags: {
+      ...BUDGET,
+      '--plan <file>': 'Tasks to change or add: ids with the fields to change',
+      '--team <name>': 'Go on with this team',
+      '--check <command>': 'A new check of the merged result',
+    },
+  },
   { usage: 'message <text> [run]', summary: "Tell a run's members something", flags: TASK },
   { usage: 'cancel [run]', summary: 'Stop a run, whichever process has it' },
   { usage: 'diff [run]', summary: "Print a run's change as a patch", flags: TASK },
   { usage: 'apply [run]', summary: "Merge a run's change into the folder" },
-  { usage: 'undo [run]', summary: "Take a run's change out of the folder, keeping your own edits" },
-  { usage: 'report [run]', summary: "Print a run's report" },
+  {
+    usage: 'undo [run]',
+    summary: "Take a run's change out of the folder, keeping your own edits",
+    flags: { '--to <task>': 'Go back only to the end of this task; resume redoes the rest' },
+  },
+  {
+    usage: 'report [run]',
+    summary: "Print a run's report",
+    flags: { '--format <markdown|json|html>': 'Default: markdown' },
+  },
   { usage: 'transcript [run]', summary: 'Print what the models were told, said and did', flags: TASK },
 ];
 

@@ -15,7 +15,7 @@ import type { RunState } from '../runs/state.ts';
 import { summarize, summarizeTask } from '../runs/summary.ts';
 import { formatPassages, readPassages } from '../runs/transcript-view.ts';
 import { parseInput } from '../store/user-file.ts';
-import { markdownReport } from '../team/report.ts';
+import { markdownReport } from '../team/reports/markdown.ts';
 import type { Call, Handler } from './call.ts';
 import { positionOf } from './paging.ts';
 import { dataResult, summaryResult, textResult } from './results.ts';
@@ -33,7 +33,11 @@ const CONTROLS: Record<z.output<typeof TOOLS.control_run.input>['action'], Handl
       await approveRun.run(call.places, { ...call.input, tasks: withoutProgress(call.input.tasks) }),
       call,
     ),
-  resume: async (call) => follow(await resumeRun.run(call.places, call.input), call),
+  resume: async (call) =>
+    follow(
+      await resumeRun.run(call.places, { ...call.input, tasks: withoutProgress(call.input.tasks) }),
+      call,
+    ),
   cancel: async ({ places, input }) => summaryResult(summarize(await cancelRun.run(places, input))),
   message: async ({ places, input }) => summaryResult(summarize(await messageRun.run(places, input))),
   apply: async ({ places, input }) => landingResult(await applyRun.run(places, input)),
@@ -64,7 +68,7 @@ export const getRun: Handler = async (call) => {
   const task = task_id === undefined ? undefined : findTask(state, task_id);
   if (view === 'diff')
     return textResult(summary, (await diffOf(places, state, task_id)) || 'No changes.', cursor);
-  if (view === 'report') return textResult(summary, markdownReport(state), cursor);
+  if (view === 'report') return textResult(summary, markdownReport(places, state), cursor);
   if (view === 'transcript')
     return textResult(summary, formatPassages(readPassages(folder, task_id)), cursor);
   if (!task) return summaryResult(summary, cursor);

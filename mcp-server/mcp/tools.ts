@@ -77,9 +77,10 @@ export const TOOLS = {
     input: z.object({ ...planFields, wait_seconds, workspace }),
   },
   score_models: {
-    description: "Show the models' scores, or record the user's rating of one.",
+    description:
+      "Show the models' scores, record the user's rating, reset them, or evaluate new models on built-in tasks (costs up to budget).",
     input: z.object({
-      action: z.enum(['show', 'record']),
+      action: z.enum(['show', 'record', 'evaluate', 'reset']),
       model: text,
       role: text,
       scores: z
@@ -87,10 +88,11 @@ export const TOOLS = {
         .optional()
         .describe(`1-10 for any of: ${DIMENSIONS.join(', ')}.`),
       role_fit: figure,
+      capability: text,
+      budget: figure,
       cursor: text,
       workspace,
     }),
-    annotations: { destructiveHint: false },
   },
   get_run: {
     description:
@@ -116,11 +118,12 @@ export const TOOLS = {
       tasks: z
         .array(z.looseObject({}))
         .optional()
-        .describe('For approve: the whole edited list, as in run_tasks.'),
+        .describe('approve: the whole edited list. resume: ids with changed fields.'),
       check: text,
+      team: text,
       budget: figure.describe("The run's new total."),
       text,
-      task_id: text,
+      task_id: text.describe('message: only this task. undo: back to this task.'),
       wait_seconds,
       workspace,
     }),

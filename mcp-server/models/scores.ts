@@ -50,13 +50,14 @@ export function scoreOf(file: ScoresFile, model: Named): ModelScore {
   return structuredClone({ ...Object.fromEntries(rest), dimensions });
 }
 
-/** Adds the observations of one evaluation to a model's scores. */
+/** Adds the observations from a number of evaluations to a model's scores, and gives its entry in the file. */
 export function observe(
   file: ScoresFile,
   model: Named,
   observations: readonly Observation[],
   now: Date,
-): void {
+  evaluations = 1,
+): ModelScore {
   const entry = scoreOf(file, model);
   const { dimensions = {}, role_fit_history: fits = {}, evidence = {} } = entry;
   const age = now.getTime() - Date.parse(entry.last_updated ?? '');
@@ -72,15 +73,17 @@ export function observe(
     evidence[key] = add(explaining(table[name], evidence[key], entry), observation);
     table[name] = combine(evidence[key]);
   }
-  file.scores[model.id] = {
+  const updated = {
     ...entry,
     dimensions,
     overall_score: overall(dimensions) ?? entry.overall_score,
-    evaluation_count: (entry.evaluation_count ?? 0) + 1,
+    evaluation_count: (entry.evaluation_count ?? 0) + evaluations,
     role_fit_history: fits,
     evidence,
     last_updated: now.toISOString(),
   };
+  file.scores[model.id] = updated;
+  return updated;
 }
 
 /** A score that its evidence does not explain was written by hand, and becomes the evidence. */
@@ -92,7 +95,7 @@ function explaining(stored: number | undefined, evidence: Evidence | undefined, 
 
 function add(evidence: Evidence, { source, score, weight = 1 }: Observation): Evidence {
   const old = evidence[source] ?? { score: 0, weight: 0 };
-  const kept = old.weight * DECAY_PER_OBSERVATION;
+  const kept = old.weight * DECAY_PER_OBSERVATION ** weight;
   const mean = (old.score * kept + inRange(score) * weight) / (kept + weight);
   return { ...evidence, [source]: { score: round(inRange(mean), 4), weight: round(kept + weight, 4) } };
 }

@@ -1,35 +1,38 @@
-import { listCostOfTask } from '../models/router.ts';
+import { type Belief, beliefsAbout } from '../models/router.ts';
 import type { Estimate } from '../runs/events.ts';
 import { chooseModel } from '../runs/model-choice.ts';
-import type { AttemptState, TaskState } from '../runs/state.ts';
-import type { Resources } from '../team/resources.ts';
-import { roundMoney } from '../text.ts';
+import { classOf, ModelPool } from '../runs/model-pool.ts';
+import { type AttemptState, newTaskState } from '../runs/state.ts';
+import { type Resources, usableModels } from '../team/resources.ts';
+import { plural, roundMoney } from '../text.ts';
 import type { Work } from './compile.ts';
 
-const CHANCE_OF_FAILURE = 0.4;
-/** A task without tools is one call, not a conversation. */
-const SHARE_WITHOUT_TOOLS = 0.1;
-
-/** Walks each task through the models that it would be given. */
-export function estimateCost({ tasks, team }: Work, { roster, obstacles }: Resources): Estimate {
-  const pool = { models: new Map(roster.models.map((model) => [model.id, model])), obstacles };
-  const estimate: Estimate = {
-    expected: 0,
-    high: 0,
-    models: {},
-    basis: 'List prices and a task of typical size.',
-  };
+/** Walks each task through the models that the router would give it, with the router's own beliefs. */
+export function estimateCost({ tasks, team }: Work, resources: Resources): Estimate {
+  const pool = new ModelPool(resources.roster.models, resources.scores, resources);
+  const run = { team, tasks: new Map(), settings: resources.roster };
+  const estimate = { expected: 0, high: 0, models: {} as Record<string, string> };
+  let samples = 0;
   for (const task of tasks) {
-    const current: TaskState = { task, status: 'pending', attempts: [], countFrom: 0 };
-    for (let tries = 0; tries < (task.check ? task.maxAttempts : 1); tries++) {
-      const choice = chooseModel(current, team, pool);
+    const beliefs = beliefsAbout(
+      usableModels(resources).map((model) => pool.contender(model, classOf(task))),
+    );
+    samples = Math.max(samples, Math.round(beliefs.reduce((sum, { costSamples }) => sum + costSamples, 0)));
+    const current = newTaskState(task);
+    let stillOpen = 1;
+    while (current.attempts.length < (task.check ? task.maxAttempts : 1)) {
+      const choice = chooseModel(current, run, pool, resources.obstacles);
       if ('none' in choice) break;
-      const cost = listCostOfTask(choice.model) * (task.tools.length ? 1 : SHARE_WITHOUT_TOOLS);
-      estimate.models[task.id] ??= choice.model.id;
-      estimate.expected += cost * CHANCE_OF_FAILURE ** tries;
+      const { id, cost, first, retry } = beliefs.find((belief) => belief.id === choice.model.id) as Belief;
+      estimate.models[task.id] ??= id;
+      estimate.expected += stillOpen * cost;
       estimate.high += cost;
-      current.attempts.push({ model: choice.model.id, outcome: 'check_failed' } as AttemptState);
+      stillOpen *= 1 - (current.attempts.length ? retry : first).expected;
+      current.attempts.push({ model: id, outcome: 'check_failed' } as AttemptState);
     }
   }
-  return { ...estimate, expected: roundMoney(estimate.expected), high: roundMoney(estimate.high) };
+  const basis = samples
+    ? `From ${plural(samples, 'earlier attempt')}.`
+    : 'From list prices and a task of typical size.';
+  return { ...estimate, expected: roundMoney(estimate.expected), high: roundMoney(estimate.high), basis };
 }

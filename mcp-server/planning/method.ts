@@ -1,12 +1,33 @@
-import type { Method } from '../runs/engine.ts';
+import { join } from 'node:path';
+import writeFileAtomic from 'write-file-atomic';
+import type { Method } from '../runs/method.ts';
 import { repairRule } from '../runs/result-check.ts';
+import { heraldDigest } from '../team/herald.ts';
+import { learnFrom } from '../team/learning.ts';
+import { assemblyRule } from '../team/meetings/assembly-meeting.ts';
+import { closingRule } from '../team/meetings/closing-meetings.ts';
+import { MEETING_FORMS } from '../team/meetings/forms.ts';
+import { markdownReport } from '../team/reports/markdown.ts';
 import type { Resources } from '../team/resources.ts';
+import { saveAssembled } from '../team/saved-teams.ts';
 import { planForm, proposalRule } from './planner.ts';
 
-/** Everything that adds tasks to a run, in the order in which it is asked. */
+/** Teamwork's way of working, as additions to the engine. */
 export function methodFor(resources: Resources): Method {
+  const { places } = resources.roster;
   return {
-    rules: [proposalRule(resources), repairRule],
-    forms: { plan: (state) => planForm(state, resources) },
+    rules: [proposalRule(resources), assemblyRule(resources), repairRule, closingRule(resources)],
+    followUps: (state) => heraldDigest(state, resources),
+    forms: { plan: (state) => planForm(state, resources), ...MEETING_FORMS },
+    scores: resources.scores,
+    async conclude(journal) {
+      const { settings, stopped, team } = journal.state;
+      if (settings.purpose?.kind === 'create_team' && stopped?.status === 'completed') {
+        await saveAssembled(places, settings.purpose.name, settings.goal, team.members);
+      }
+      await learnFrom(journal, resources);
+      const report = journal.scrub(markdownReport(places, journal.state));
+      writeFileAtomic.sync(join(journal.folder, 'report.md'), report, { fsync: false });
+    },
   };
 }

@@ -2,6 +2,7 @@ import { type Agent, type AgentOutcome, runAgent } from '../agent/loop.ts';
 import { BUILT_IN_TOOLS } from '../agent/tools/built-in.ts';
 import type { Tool } from '../agent/tools/tool.ts';
 import { type Step, Transcript } from '../agent/transcript.ts';
+import type { Errand } from '../models/availability.ts';
 import type { CallLog, ModelCaller } from '../models/caller.ts';
 import { ModelFailure } from '../models/failure.ts';
 import type { Model } from '../models/roster.ts';
@@ -12,6 +13,8 @@ import type { WorkingCopy } from '../workspace/working-copy.ts';
 import { protectedAmong, runCheck } from './checks.ts';
 import { type EventOf, type RunEvent, stepOf } from './events.ts';
 import type { Journal } from './journal.ts';
+import { messagesFor, sendMessageTool } from './relay.ts';
+import { costOfTask, type TaskState } from './state.ts';
 import type { Task } from './task.ts';
 
 /** All that an attempt is told. With its result, this is plain data. */
@@ -35,6 +38,7 @@ export interface Form {
 /** What an attempt works with on this machine. */
 export interface Workbench {
   model: Model;
+  errand: Errand;
   caller: ModelCaller;
   journal: Journal;
   /** Absent for a run in which no task touches files. */
@@ -43,10 +47,14 @@ export interface Workbench {
   signal: AbortSignal;
 }
 
+class OverAllowance extends Error {}
+
 /** Lets the model work, then checks the work. Throws if the model or the budget gives out on the way. */
 export async function performAttempt(order: AttemptOrder, bench: Workbench): Promise<AttemptResult> {
   const { task, base } = order;
-  const tools = [...task.tools.map((name) => BUILT_IN_TOOLS[name]), ...(bench.form ? [bench.form.tool] : [])];
+  const tools = task.tools.map((name) => BUILT_IN_TOOLS[name]);
+  if (task.talks) tools.push(sendMessageTool(bench.journal, task.id));
+  if (bench.form) tools.push(bench.form.tool);
   const transcript = new Transcript(
     tools.map(({ name }) => name),
     order.steps,
@@ -68,9 +76,9 @@ export async function performAttempt(order: AttemptOrder, bench: Workbench): Pro
     const files = changes?.map(({ path }) => path) ?? [];
     return { ...(await judge(task, outcome, files, copy, bench.signal)), revision, files };
   } catch (error) {
-    const isFinal =
-      error instanceof ModelFailure && ['rejected', 'context_overflow', 'output_limit'].includes(error.kind);
-    if (isFinal) return { outcome: 'rejected', detail: error.message };
+    if (error instanceof OverAllowance) return { outcome: 'gave_up', detail: error.message };
+    if (error instanceof ModelFailure && error.concernsRequest)
+      return { outcome: 'rejected', detail: error.message };
     throw error;
   } finally {
     await taken?.then(
@@ -105,7 +113,7 @@ async function judge(
 
 function agentFor(
   { task, instructions }: AttemptOrder,
-  { model, caller, journal, form, signal }: Workbench,
+  { model, errand, caller, journal, form, signal }: Workbench,
   { tools, transcript, copy }: { tools: Tool[]; transcript: Transcript; copy: () => Promise<WorkingCopy> },
 ): Agent {
   const append = (event: RunEvent): void => {
@@ -116,11 +124,18 @@ function agentFor(
   };
   const logFor = (purpose: 'summary' | undefined): CallLog => ({
     started(reserved) {
+      if (
+        task.allowance !== undefined &&
+        costOfTask(journal.state.tasks.get(task.id) as TaskState) + reserved > task.allowance
+      ) {
+        throw new OverAllowance('Another call could have cost more than the task is allowed.');
+      }
       append({ type: 'call_started', task: task.id, reserved });
       return journal.sync();
     },
     finished: (outcome) => append({ type: 'call_finished', task: task.id, ...outcome, purpose }),
-    failed: (outcome) => append({ type: 'call_failed', task: task.id, ...outcome }),
+    failed: (outcome) =>
+      append({ type: 'call_failed', task: task.id, ...outcome, stopped: signal.aborted || undefined }),
     warn: (message) => journal.warn(message),
   });
   return {
@@ -137,17 +152,21 @@ function agentFor(
     contextWindow: model.contextWindow,
     async ask(prompt, { counted, purpose }) {
       const cacheKey = `${journal.state.id}-${task.role}`.slice(0, 64);
-      await caller.call({ model, prompt, counted, cacheKey, log: logFor(purpose), signal });
+      const { maxOutputTokens } = task;
+      await caller.call({
+        model,
+        errand,
+        prompt,
+        counted,
+        cacheKey,
+        maxOutputTokens,
+        log: logFor(purpose),
+        signal,
+      });
       // A copy that could not be made ends the run here, before the model pays to find out.
       if (task.tools.length) await copy();
     },
     record: (step) => append({ type: 'step_taken', task: task.id, step }),
-    unread: () =>
-      journal.state.messages
-        .filter(
-          ({ from, to }) => from !== task.id && (to === undefined ? task.kind !== 'meeting' : to === task.id),
-        )
-        .slice(transcript.told.message ?? 0)
-        .map(({ from, text }) => `Message from ${from === 'user' ? 'the user' : `task ${from}`}:\n${text}`),
+    unread: () => messagesFor(task, journal.state).slice(transcript.told.message ?? 0),
   };
 }

@@ -45,7 +45,7 @@ export function instructionsFor(task: Task, state: RunState, projectNotes: strin
   const own = task.instructions
     ? [task.instructions]
     : [ANY_WORK, task.tools.length && lines(habits), FINISHING];
-  const notes = task.kind === 'meeting' ? undefined : projectNotes;
+  const notes = task.kind === 'meeting' || state.settings.purpose ? undefined : projectNotes;
   return paragraphs([...own, notes, !task.instructions && role && `# Your role: ${task.role}\n${role}`]);
 }
 
@@ -62,12 +62,29 @@ export function briefFor(current: TaskState, state: RunState, contextWindow: num
     goal && `# The team's goal\n${goal}`,
     results.length && `# Finished tasks that yours builds on\n${results.join('\n\n')}`,
     `# Your task: ${task.title}\n${task.description}`,
+    // An evaluation's checks hold its answers.
     task.check &&
+      !state.settings.purpose &&
       `# Check\nWhen you finish, this command is run on your work. The task counts as done only if it passes.\n${task.check}`,
     task.protect.length &&
       `# Protected files\nChanging any of these fails the task: ${task.protect.join(', ')}`,
     earlierAttempts(current),
   ]);
+}
+
+/** How much of a change a rater is shown. */
+export const SHOWN_CHANGE_CHARACTERS = 6000;
+
+export function anonymousChange(diff: string, models: readonly { id: string; name: string }[]): string {
+  return `\n\n<change>\n${clip(withoutNames(diff, models), SHOWN_CHANGE_CHARACTERS)}\n</change>`;
+}
+
+/** Work is rated without knowing whose it is, even if its author signed it. */
+export function withoutNames(text: string, models: readonly { id: string; name: string }[]): string {
+  const names = models.flatMap(({ id, name }) => [id, name]).sort((a, b) => b.length - a.length);
+  const literal = names.map((name) => name.replace(/[^\w]/g, '\\$&'));
+  const brands = 'claude|anthropic|(?:chat)?gpt|openai|gemini|grok|deepseek|mistral|llama|qwen';
+  return text.replace(new RegExp(`(?<!\\w)(?:${[...literal, brands].join('|')})(?!\\w)`, 'gi'), '[model]');
 }
 
 function resultOf(parent: TaskState, room: number): string {

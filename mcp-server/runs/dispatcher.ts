@@ -1,28 +1,28 @@
 import { readProjectNotes } from '../agent/project-notes.ts';
+import type { Picker } from '../models/availability.ts';
 import { OverBudget } from '../models/budget/account.ts';
 import type { ModelCaller } from '../models/caller.ts';
 import { ModelFailure } from '../models/failure.ts';
-import type { Model, Roster } from '../models/roster.ts';
-import type { Choice } from '../models/router.ts';
+import type { Roster } from '../models/roster.ts';
 import { inTurn } from '../store/lock.ts';
 import { listSome } from '../text.ts';
 import { mergeRevisions } from '../workspace/merge.ts';
-import { type AttemptResult, type Form, performAttempt, type Workbench } from './attempt.ts';
-import { briefFor, instructionsFor } from './brief.ts';
+import { type AttemptResult, performAttempt, type Workbench } from './attempt.ts';
+import { anonymousChange, briefFor, instructionsFor } from './brief.ts';
 import type { Journal } from './journal.ts';
-import { chooseModel, type ModelPool } from './model-choice.ts';
+import type { Method } from './method.ts';
+import { type Choice, chooseModel } from './model-choice.ts';
+import type { ModelPool } from './model-pool.ts';
 import type { Dispatcher } from './scheduler.ts';
-import { type AttemptState, openAttempt, type RunState, type TaskState } from './state.ts';
+import { type AttemptState, openAttempt, type TaskState } from './state.ts';
 import type { Task } from './task.ts';
-
-export type Forms = Record<string, (state: RunState, task: Task) => Form>;
 
 export interface DispatchContext {
   journal: Journal;
   roster: Roster;
   caller: ModelCaller;
-  forms: Forms;
-  obstacles: Map<string, string>;
+  pool: ModelPool;
+  method: Method;
   signal: AbortSignal;
 }
 
@@ -31,52 +31,70 @@ export class LocalDispatcher implements Dispatcher {
   files: Workbench['files'];
   /** The first call that the budget could not pay for. */
   overBudget?: OverBudget;
-  private readonly pool: ModelPool;
   private readonly projectNotes?: string;
 
   constructor(private readonly context: DispatchContext) {
-    const { roster, obstacles, journal } = context;
-    this.pool = { models: new Map(roster.models.map((model) => [model.id, model])), obstacles };
-    const notes = readProjectNotes(roster.places.workspace);
-    this.projectNotes = notes && journal.scrub(notes);
+    const notes = readProjectNotes(context.roster.places.workspace);
+    this.projectNotes = notes && context.journal.scrub(notes);
   }
 
   choose(task: TaskState): ReturnType<Dispatcher['choose']> {
-    return chooseModel(task, this.context.journal.state.team, this.pool);
+    return this.context.caller.availability.choose(task.task.id, this.picker(task));
   }
 
-  async attempt(current: TaskState, choice: Choice<Model>): Promise<boolean> {
-    const { journal, caller, forms, signal, obstacles } = this.context;
+  private picker(task: TaskState): Picker<Choice> {
+    return (obstacles) => chooseModel(task, this.context.journal.state, this.context.pool, obstacles);
+  }
+
+  followUps(): TaskState[] {
+    const { journal, method } = this.context;
+    const tasks = method.followUps(journal.state);
+    if (tasks.length) journal.append({ type: 'tasks_added', tasks });
+    return tasks.map(({ id }) => journal.state.tasks.get(id) as TaskState);
+  }
+
+  async attempt(current: TaskState, choice: Choice, priority: number): Promise<boolean> {
+    const { journal, caller, pool, method, signal } = this.context;
     const { state } = journal;
     const { task } = current;
     const { model } = choice;
-    const { base, steps } = this.open(current, choice);
-    const order = {
-      task,
-      base,
-      steps,
-      instructions: instructionsFor(task, state, this.projectNotes),
-      brief: briefFor(current, state, model.contextWindow),
-    };
-    const form = task.form ? forms[task.form]?.(state, task) : undefined;
+    const attempt = this.open(current, choice);
+    const { base, steps } = attempt;
+    const instructions = instructionsFor(task, state, this.projectNotes);
+    const brief = briefFor(current, state, model.contextWindow) + (await this.shownChange(task));
+    const form = task.form ? method.forms[task.form]?.(state, task) : undefined;
     try {
-      const result = await performAttempt(order, { model, caller, journal, files: this.files, form, signal });
-      await this.conclude(task, base, result);
+      const errand = { task: task.id, priority, pick: this.picker(current) };
+      const bench = { model, errand, caller, journal, files: this.files, form, signal };
+      await this.conclude(
+        task,
+        base,
+        await performAttempt({ task, base, steps, instructions, brief }, bench),
+      );
+      pool.learn(current, attempt);
     } catch (error) {
-      if (error instanceof OverBudget) {
+      if (error instanceof OverBudget && task.kind === 'meeting') {
+        journal.append({ type: 'task_failed', task: task.id, reason: error.message });
+      } else if (error instanceof OverBudget) {
         this.overBudget ??= error;
         return false;
-      }
-      if (!(error instanceof ModelFailure)) throw error;
-      // The attempt stays open. It ends only if another model takes the task over.
-      obstacles.set(model.id, error.message);
-      journal.warn(`${model.id} could not be used. ${error.message}`);
+      } else if (error instanceof ModelFailure) {
+        // The attempt stays open. It ends only if another model takes the task over.
+        journal.warn(`${model.id} could not be used. ${error.message}`);
+      } else throw error;
     }
     return true;
   }
 
-  private open(current: TaskState, { model, reason }: Choice<Model>): AttemptState {
-    const { journal, obstacles } = this.context;
+  private async shownChange({ showsChangeOf }: Task): Promise<string> {
+    const { journal, roster } = this.context;
+    const { base, revision } = journal.state.tasks.get(showsChangeOf ?? '')?.attempts.at(-1) ?? {};
+    const diff = base && revision && (await this.files?.repository.diff(base, revision));
+    return diff ? anonymousChange(journal.scrub(diff), roster.models) : '';
+  }
+
+  private open(current: TaskState, { model, reason }: Choice): AttemptState {
+    const { journal, caller } = this.context;
     const task = current.task.id;
     const open = openAttempt(current);
     if (open?.model === model.id) return open;
@@ -85,7 +103,7 @@ export class LocalDispatcher implements Dispatcher {
         type: 'attempt_ended',
         task,
         outcome: 'unavailable',
-        detail: obstacles.get(open.model),
+        detail: caller.availability.toAvoid(task).get(open.model),
       });
     journal.append({ type: 'attempt_started', task, model: model.id, reason, base: journal.state.head });
     return openAttempt(current) as AttemptState;

@@ -1,35 +1,26 @@
 import { setMaxListeners } from 'node:events';
 import { messageOf } from '../errors.ts';
 import type { Account } from '../models/budget/account.ts';
-import { ledgerFile } from '../models/budget/ledger.ts';
 import { ModelCaller } from '../models/caller.ts';
 import type { Roster } from '../models/roster.ts';
-import { obstaclesOf } from '../models/status.ts';
 import { thisProcess } from '../store/holder.ts';
-import { listSome, oneLine } from '../text.ts';
 import { CopyPool } from '../workspace/copy-pool.ts';
 import { Repository } from '../workspace/repository.ts';
 import { sweepScratch } from '../workspace/scratch.ts';
 import { takeSnapshot } from '../workspace/snapshot.ts';
-import { applyRun } from './apply.ts';
-import { type Forms, LocalDispatcher } from './dispatcher.ts';
-import type { Entry, EventOf, FileChange, RunEvent } from './events.ts';
+import { applyRun, changedFiles } from './apply.ts';
+import { LocalDispatcher } from './dispatcher.ts';
+import type { Entry, EventOf } from './events.ts';
+import { whyFailed } from './failure-analysis.ts';
 import { takeRequests } from './inbox.ts';
 import type { Journal } from './journal.ts';
-import { checkResult, failedResultChecks, isResultUnchecked } from './result-check.ts';
+import type { Method } from './method.ts';
+import { ModelPool } from './model-pool.ts';
+import { checkResult, isResultUnchecked } from './result-check.ts';
 import { runGraph } from './scheduler.ts';
 import { explainOverBudget, openAccount } from './spending.ts';
-import { isSettled, type RunState } from './state.ts';
+import { openTasks, type RunState } from './state.ts';
 import { needsCopy } from './task.ts';
-
-/** Says what follows when no task can run: further tasks, a proposal, or nothing. */
-export type Rule = (state: RunState) => RunEvent[];
-
-/** What the layers above add to the one engine. */
-export interface Method {
-  rules: readonly Rule[];
-  forms: Forms;
-}
 
 /** A run that this process is driving. */
 export interface LiveRun {
@@ -82,12 +73,14 @@ class Engine {
     );
     clearInterval(inbox);
     const [files] = await Promise.all([
-      this.changedFiles().catch(() => undefined),
+      this.files && changedFiles(this.journal.state, this.files.repository).catch(() => undefined),
       this.account?.close().catch((error) => this.journal.warn(`The ledger is behind: ${messageOf(error)}`)),
       this.files?.copies.dispose(),
+
       sweep,
     ]);
     this.journal.append({ type: 'run_stopped', ...ending, files });
+    await this.method.conclude(this.journal).catch((error) => this.journal.warn(messageOf(error)));
   }
 
   private async advance(): Promise<Ending> {
@@ -95,32 +88,32 @@ class Engine {
     const { state } = journal;
     const { signal } = this.controller;
     this.account = await openAccount(journal, roster);
-    const obstacles = obstaclesOf(roster.models, ledgerFile(roster.places).read().value, new Date());
     const caller = new ModelCaller(roster, this.account);
-    const dispatcher = new LocalDispatcher({
-      journal,
-      roster,
-      caller,
-      forms: method.forms,
-      obstacles,
-      signal,
-    });
+    const pool = new ModelPool(roster.models, method.scores, this.account);
+    const dispatcher = new LocalDispatcher({ journal, roster, caller, pool, method, signal });
     for (;;) {
       this.readInbox();
-      await this.prepareFiles();
-      dispatcher.files = this.files;
-      await runGraph(journal, dispatcher, this.controller);
       signal.throwIfAborted();
-      if (dispatcher.overBudget) {
-        return { status: 'over_budget', reason: explainOverBudget(dispatcher.overBudget, state, roster) };
-      }
-      if (isResultUnchecked(state)) journal.append(await checkResult(state, this.files?.copies, signal));
-      if (!this.followRules()) break;
+      // Planning and meetings decide how the work is done, so it waits for them.
+      const deciding = openTasks(state).filter(({ task }) => task.kind !== 'work');
+      if (!deciding.length && this.followRules()) continue;
+      await this.prepareFiles();
+      const open = deciding.length ? deciding : openTasks(state);
+      if (open.length) {
+        dispatcher.files = this.files;
+        await runGraph(journal, dispatcher, this.controller, open);
+        signal.throwIfAborted();
+        const { overBudget } = dispatcher;
+        if (overBudget)
+          return { status: 'over_budget', reason: explainOverBudget(overBudget, state, roster) };
+      } else if (isResultUnchecked(state)) {
+        journal.append(await checkResult(state, this.files?.copies, signal));
+      } else break;
     }
     if (state.proposal) return { status: 'awaiting_approval' };
     const reason = whyFailed(state);
     if (reason) return { status: 'failed', reason };
-    if (state.settings.apply && this.files && !state.applied) await applyRun(journal, this.files.repository);
+    if (state.settings.apply && this.files) await applyRun(journal, this.files.repository);
     return { status: 'completed' };
   }
 
@@ -137,23 +130,13 @@ class Engine {
   /** A run in which nothing touches files needs no snapshot, and no git. */
   private async prepareFiles(): Promise<void> {
     const { state } = this.journal;
-    const open = [...state.tasks.values()].filter((task) => !isSettled(task));
-    if (!state.base && !state.settings.check && !open.some(({ task }) => needsCopy(task))) return;
+    if (!state.base && !state.settings.check && !openTasks(state).some(({ task }) => needsCopy(task))) return;
     if (!this.files) {
       const repository = await Repository.open(this.roster.places, state.settings.repository);
       this.files = { repository, copies: new CopyPool(repository) };
     }
     if (!state.base)
       this.journal.append({ type: 'snapshot_taken', revision: await takeSnapshot(this.files.repository) });
-  }
-
-  private async changedFiles(): Promise<FileChange[] | undefined> {
-    const { base, head } = this.journal.state;
-    const changes = base && head ? await this.files?.repository.changes(base, head) : [];
-    return changes?.map(({ path, from, to }) => ({
-      path,
-      kind: !from ? 'added' : to ? 'modified' : 'deleted',
-    }));
   }
 
   private readInbox(): void {
@@ -167,23 +150,4 @@ class Engine {
       this.controller.abort(error);
     }
   }
-}
-
-function whyFailed(state: RunState): string | undefined {
-  const failed = [...state.tasks.values()].filter(
-    ({ task, status }) => status === 'failed' && task.kind !== 'meeting',
-  );
-  const [first, ...others] = failed;
-  if (first) {
-    const subject = first.task.kind === 'planning' ? 'Planning' : `Task "${first.task.id}"`;
-    const rest = others.length
-      ? ` Also failed: ${listSome(
-          others.map(({ task }) => task.id),
-          5,
-        )}.`
-      : '';
-    return `${subject} failed. ${first.reason}${rest}`;
-  }
-  const [check] = failedResultChecks(state);
-  return check && `The merged result fails its check: ${oneLine(check.command)}`;
 }

@@ -20,6 +20,8 @@ export interface RunSettings {
   meetings: 'auto' | 'always' | 'never';
   /** The team that the plan named, as it was then. */
   team?: { name: string; members: { name?: string; role: string; model?: string; reason?: string }[] };
+  /** Set for a run that serves something else than a job of the user's. */
+  purpose?: { kind: 'create_team'; name: string } | { kind: 'evaluate' };
   /** Names the git directory that holds the run's revisions. */
   repository: string;
 }
@@ -39,7 +41,9 @@ export type AttemptOutcome =
   /** Good work that no longer merged. Not held against the task. */
   | 'conflict'
   /** The provider was down. Held against neither the task nor the model's quality. */
-  | 'unavailable';
+  | 'unavailable'
+  /** The user changed the task while the attempt was open. */
+  | 'superseded';
 
 export interface CheckRecord {
   command: string;
@@ -85,6 +89,11 @@ export type RunEvent =
   | { type: 'plan_proposed'; proposal: Proposal }
   | { type: 'plan_approved'; check?: string }
   | { type: 'tasks_added'; tasks: Task[] }
+  | { type: 'tasks_revised'; tasks: Task[]; check?: string; team?: RunSettings['team'] }
+  /** The head goes back to where it was when this task had been merged. */
+  | { type: 'rewound'; to: string }
+  /** All that has ended so far has been taken into the scores. */
+  | { type: 'learned' }
   | { type: 'task_failed'; task: string; reason: string }
   | { type: 'task_skipped'; task: string; reason: string }
   // Events about a task concern its latest attempt.
@@ -99,7 +108,7 @@ export type RunEvent =
       squeezed?: boolean;
       purpose?: 'summary';
     }
-  | { type: 'call_failed'; task: string; cost: number; kind: FailureKind; message: string }
+  | { type: 'call_failed'; task: string; cost: number; kind: FailureKind; message: string; stopped?: boolean }
   | { type: 'step_taken'; task: string; step: Step }
   | {
       type: 'attempt_ended';
@@ -116,7 +125,8 @@ export type RunEvent =
       head?: Revision;
     }
   | { type: 'result_checked'; head?: Revision; checks: CheckRecord[] }
-  | { type: 'landing_started'; direction: Direction; writes: Change[] }
+  /** `writes` is this step; `whole`, where it differs, is all that the run then has in the folder. */
+  | { type: 'landing_started'; direction: Direction; writes: Change[]; head?: Revision; whole?: Change[] }
   | { type: 'landing_finished'; direction: Direction }
   | { type: 'landing_blocked'; direction: Direction; conflicts: string[] }
   | { type: 'message_sent'; message: RunMessage }

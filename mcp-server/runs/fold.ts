@@ -1,5 +1,6 @@
-import { type Entry, type EventOf, stepOf } from './events.ts';
-import { type AttemptState, openAttempt, type RunState, type TaskState } from './state.ts';
+import type { Entry, EventOf } from './events.ts';
+import { charge, foldTask } from './fold-task.ts';
+import { isDone, newTaskState, openAttempt, type RunState, type TaskState, workTasks } from './state.ts';
 
 export function initialState({ id, settings, at }: EventOf<'run_created'> & { at: number }): RunState {
   return {
@@ -10,6 +11,9 @@ export function initialState({ id, settings, at }: EventOf<'run_created'> & { at
     team: { members: [] },
     tasks: new Map(),
     resultCheckCount: 0,
+    round: 0,
+    finishedCount: 0,
+    callsInFlight: new Map(),
     cost: 0,
     applied: false,
     undone: false,
@@ -54,9 +58,19 @@ export function fold(state: RunState, entry: Entry): void {
       state.head = undefined;
       break;
     case 'tasks_added':
-      for (const task of entry.tasks)
-        state.tasks.set(task.id, { task, status: 'pending', attempts: [], countFrom: 0 });
+      for (const task of entry.tasks) state.tasks.set(task.id, newTaskState(task));
       if (entry.tasks.some(({ kind }) => kind === 'work')) state.resultChecks = undefined;
+      break;
+    case 'tasks_revised':
+      revise(state, entry);
+      break;
+    case 'rewound':
+      rewind(state, entry.to, entry.at);
+      break;
+    case 'learned':
+      for (const { attempts } of state.tasks.values()) {
+        for (const attempt of attempts) attempt.learned = attempt.outcome !== undefined;
+      }
       break;
     case 'result_checked':
       state.resultChecks = entry.checks;
@@ -64,13 +78,17 @@ export function fold(state: RunState, entry: Entry): void {
       break;
     case 'landing_started':
       state.landing = entry.direction;
-      if (entry.direction === 'apply') state.writes = entry.writes;
+      if (entry.direction === 'undo') break;
+      state.writes = entry.whole ?? entry.writes;
+      state.landingPlan = { writes: entry.writes, head: entry.head };
       break;
     case 'landing_finished':
       state.landing = undefined;
       state.blocked = undefined;
       state.applied = entry.direction === 'apply';
       state.undone = !state.applied;
+      state.appliedHead = state.applied ? state.landingPlan?.head : undefined;
+      state.landingPlan = undefined;
       break;
     case 'landing_blocked':
       state.blocked = { direction: entry.direction, conflicts: entry.conflicts };
@@ -82,69 +100,6 @@ export function fold(state: RunState, entry: Entry): void {
       state.warnings.push(entry.message);
       break;
   }
-}
-
-function foldTask(state: RunState, task: TaskState, entry: Extract<Entry, { task: string }>): void {
-  if (entry.type === 'task_failed' || entry.type === 'task_skipped') {
-    task.status = entry.type === 'task_failed' ? 'failed' : 'skipped';
-    task.reason = entry.reason;
-    return;
-  }
-  task.status = 'running';
-  if (entry.type === 'attempt_started') task.attempts.push(newAttempt(entry));
-  const attempt = openAttempt(task);
-  if (!attempt) return;
-  const step = stepOf(entry);
-  if (step) attempt.steps.push(step);
-  switch (entry.type) {
-    case 'call_started':
-      attempt.reserved = entry.reserved;
-      break;
-    case 'call_failed':
-      charge(state, attempt, entry.cost);
-      attempt.failedCalls++;
-      break;
-    case 'call_finished':
-      charge(state, attempt, entry.cost);
-      attempt.calls++;
-      attempt.modelMs += entry.ms;
-      for (const kind of ['input', 'cachedInput', 'cacheWrite', 'output'] as const) {
-        attempt.usage[kind] += entry.reply.usage?.[kind] ?? 0;
-      }
-      break;
-    case 'attempt_ended': {
-      const { outcome, detail, check, revision, files = [], at: endedAt } = entry;
-      Object.assign(attempt, { outcome, detail, check, revision, files, endedAt, steps: [] });
-      task.status = outcome === 'verified' || outcome === 'unchecked' ? outcome : 'pending';
-      if (task.status === 'pending') break;
-      state.head = entry.head ?? state.head;
-      Object.assign(task, { answer: entry.answer, submitted: entry.submitted, head: state.head });
-      break;
-    }
-  }
-}
-
-function newAttempt({ model, reason, base, at }: EventOf<'attempt_started'> & { at: number }): AttemptState {
-  const usage = { input: 0, cachedInput: 0, cacheWrite: 0, output: 0 };
-  return {
-    model,
-    reason,
-    base,
-    startedAt: at,
-    files: [],
-    cost: 0,
-    usage,
-    calls: 0,
-    failedCalls: 0,
-    modelMs: 0,
-    steps: [],
-  };
-}
-
-function charge(state: RunState, attempt: AttemptState, cost: number): void {
-  attempt.reserved = undefined;
-  attempt.cost += cost;
-  state.cost += cost;
 }
 
 /** Nothing is running any more. A call that never reported back stays charged at its reservation. */
@@ -161,17 +116,63 @@ function resume(state: RunState, budget: number | undefined): void {
   suspend(state);
   if (state.stopped?.status === 'failed') {
     for (const task of state.tasks.values()) {
-      if (task.task.kind === 'meeting' || (task.status !== 'failed' && task.status !== 'skipped')) continue;
-      Object.assign(task, {
-        status: 'pending',
-        reason: undefined,
-        countFrom: task.attempts.length - (openAttempt(task) ? 1 : 0),
-      });
+      if (task.task.kind !== 'meeting' && (task.status === 'failed' || task.status === 'skipped'))
+        reopen(task);
     }
-    state.resultChecks = undefined;
-    state.resultCheckCount = 0;
+    state.round++;
+    forgetResultChecks(state);
   }
   state.settings.budget = budget ?? state.settings.budget;
   state.stopped = undefined;
   state.files = undefined;
+}
+
+function revise(
+  state: RunState,
+  { tasks, check, team, at }: EventOf<'tasks_revised'> & { at: number },
+): void {
+  for (const task of tasks) {
+    const current = state.tasks.get(task.id) ?? newTaskState(task);
+    supersede(current, at);
+    reopen(current);
+    state.tasks.set(task.id, Object.assign(current, { task }));
+  }
+  state.settings.check = check;
+  state.settings.team = team;
+  forgetResultChecks(state);
+}
+
+/** Work that finished after the checkpoint, or had begun on top of such work, is to be done again. */
+function rewind(state: RunState, to: string, at: number): void {
+  const { head, finishedAs = 0 } = state.tasks.get(to) ?? {};
+  for (const task of workTasks(state)) {
+    if (isDone(task) && (task.finishedAs ?? 0) <= finishedAs) continue;
+    supersede(task, at);
+    reopen(task);
+    // A repair answered a failure of the old result, which may not recur.
+    if (task.task.repairs) state.tasks.delete(task.task.id);
+  }
+  state.head = head ?? state.base;
+  state.round++;
+  forgetResultChecks(state);
+}
+
+function reopen(task: TaskState): void {
+  const countFrom = task.attempts.length - (openAttempt(task) ? 1 : 0);
+  Object.assign(task, {
+    status: 'pending',
+    reason: undefined,
+    answer: undefined,
+    finishedAs: undefined,
+    countFrom,
+  });
+}
+
+function supersede(task: TaskState, endedAt: number): void {
+  Object.assign(openAttempt(task) ?? {}, { outcome: 'superseded', endedAt, steps: [] });
+}
+
+function forgetResultChecks(state: RunState): void {
+  state.resultChecks = undefined;
+  state.resultCheckCount = 0;
 }

@@ -31,8 +31,7 @@ export class Frontier {
   private readonly waitingFor = new Map<TaskState, Set<string>>();
   private readonly ranks = new Map<TaskState, number>();
 
-  constructor(tasks: ReadonlyMap<string, TaskState>) {
-    const open = [...tasks.values()].filter((task) => !isSettled(task));
+  constructor(tasks: ReadonlyMap<string, TaskState>, open: readonly TaskState[]) {
     for (const task of open) {
       const unfinished = task.task.dependsOn.filter((id) => !isDone(tasks.get(id) as TaskState));
       this.waitingFor.set(task, new Set(unfinished));
@@ -42,11 +41,12 @@ export class Frontier {
         siblings.push(task);
       }
     }
+    const isOpen = new Set(open.map(({ task }) => task.id));
     const nodes = open.map((state, position) => ({
       state,
       position,
       id: state.task.id,
-      depends_on: [...(this.waitingFor.get(state) ?? [])],
+      depends_on: state.task.dependsOn.filter((id) => isOpen.has(id)),
     }));
     for (const { state, position, id } of dependencyOrder(nodes).reverse()) {
       const below = (this.dependents.get(id) ?? []).reduce(
@@ -58,7 +58,8 @@ export class Frontier {
   }
 
   rankOf(task: TaskState): number {
-    return this.ranks.get(task) ?? 0;
+    // What is added on the way is short, and wanted now.
+    return this.ranks.get(task) ?? Number.MAX_SAFE_INTEGER;
   }
 
   ready(): TaskState[] {

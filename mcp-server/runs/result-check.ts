@@ -70,6 +70,7 @@ export function repairRule(state: RunState): RunEvent[] {
     ...TASK_DEFAULTS,
     id: `repair-${number}`,
     title: 'Repair the merged result',
+    repairs: true,
     description: `The team's tasks are finished and merged, but the result fails as shown below. Often two changes \
 that each work alone disagree, on a name, a signature or an assumption. Find the cause and fix it, keeping what \
 every task set out to do.\n\n${reports.join('\n\n')}`,

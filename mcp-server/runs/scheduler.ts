@@ -1,13 +1,15 @@
 import type { Model } from '../models/roster.ts';
-import type { Choice } from '../models/router.ts';
 import { Frontier, TaskQueue } from './frontier.ts';
 import type { Journal } from './journal.ts';
-import { attemptsLeft, isDone, isFailure, isSettled, type TaskState } from './state.ts';
+import type { Choice } from './model-choice.ts';
+import { attemptsLeft, isDone, isFailure, isSettled, openTasks, type TaskState } from './state.ts';
 
 export interface Dispatcher {
-  choose(task: TaskState): Choice<Model> | { none: string };
+  choose(task: TaskState): Choice | { none: string };
   /** Carries one attempt to its end. Resolves to false if the budget cannot pay for this model. */
-  attempt(task: TaskState, choice: Choice<Model>): Promise<boolean>;
+  attempt(task: TaskState, choice: Choice, priority: number): Promise<boolean>;
+  /** Tasks that were added because this one finished, and can start at once. */
+  followUps?(task: TaskState): TaskState[];
 }
 
 /** Something of which only so many attempts can have a share at once. */
@@ -21,9 +23,14 @@ interface Lane {
  * Runs the graph until nothing more can start. A task starts the moment its dependencies are done and its
  * model has room. `stop` ends every attempt; it is called with the first unexpected error.
  */
-export function runGraph(journal: Journal, dispatcher: Dispatcher, stop: AbortController): Promise<void> {
+export function runGraph(
+  journal: Journal,
+  dispatcher: Dispatcher,
+  stop: AbortController,
+  tasks: readonly TaskState[] = openTasks(journal.state),
+): Promise<void> {
   const { state } = journal;
-  const frontier = new Frontier(state.tasks);
+  const frontier = new Frontier(state.tasks, tasks);
   const newLane = (limit: number): Lane => ({ limit, running: 0, waiting: new TaskQueue() });
   const run = newLane(state.settings.concurrency);
   // Tasks sent round again after a conflict go one at a time, or they would conflict with each other anew.
@@ -42,6 +49,11 @@ export function runGraph(journal: Journal, dispatcher: Dispatcher, stop: AbortCo
         reason: `It needs "${id}", which did not finish.`,
       });
     }
+  }
+
+  function advancePast(task: TaskState): void {
+    for (const freed of [...frontier.release(task.task.id), ...(dispatcher.followUps?.(task) ?? [])])
+      enqueue(freed);
   }
 
   function next(): TaskState | undefined {
@@ -72,10 +84,11 @@ export function runGraph(journal: Journal, dispatcher: Dispatcher, stop: AbortCo
     }
     for (const lane of lanes) lane.running++;
     dispatcher
-      .attempt(task, choice)
+      .attempt(task, choice, frontier.rankOf(task))
       .then((affordable) => {
         if (!affordable) modelLane.limit = 0;
-        else if (isDone(task)) for (const freed of frontier.release(task.task.id)) enqueue(freed);
+        else if (isDone(task)) advancePast(task);
+        else if (isSettled(task)) abandon(task);
         else enqueue(task);
       })
       .catch((error) => stop.abort(error))

@@ -35,6 +35,12 @@ export interface AttemptState {
   failedCalls: number;
   /** Time spent waiting for the replies that came. */
   modelMs: number;
+  /** The part of the above that fell while the model had other calls in flight. */
+  underLoad: { calls: number; failedCalls: number; modelMs: number; output: number };
+  /** Whether the call in flight shares the model with another. */
+  crowded?: boolean;
+  /** Whether the scores have taken it in. */
+  learned?: boolean;
   /** The reservation of the call in flight. */
   reserved?: number;
   /** The conversation. Kept only while the attempt is open, so that a large run stays small. */
@@ -53,6 +59,8 @@ export interface TaskState {
   reason?: string;
   /** The run's head once this task was merged. */
   head?: Revision;
+  /** Its place in the order in which tasks finished. */
+  finishedAs?: number;
 }
 
 /** All that is known of a run: a fold over its journal. */
@@ -73,14 +81,22 @@ export interface RunState {
   resultChecks?: CheckRecord[];
   /** Checks of the merged result since the user last asked for more. */
   resultCheckCount: number;
+  /** How often the user has asked a failed run to try again. */
+  round: number;
+  finishedCount: number;
+  /** By model id. */
+  callsInFlight: Map<string, number>;
   files?: FileChange[];
   cost: number;
+  /** Whether any of the run's change is in the user's folder, and the head that it came from. */
   applied: boolean;
+  appliedHead?: Revision;
   undone: boolean;
   /** What applying wrote, which is what undoing reverses. */
   writes: Change[];
   /** An apply or undo that began and has not finished. */
   landing?: Direction;
+  landingPlan?: { writes: Change[]; head?: Revision };
   blocked?: { direction: Direction; conflicts: string[] };
   messages: RunMessage[];
   warnings: string[];
@@ -138,4 +154,12 @@ export function costWithOpenCalls(state: RunState): number {
   let cost = state.cost;
   for (const task of state.tasks.values()) cost += openAttempt(task)?.reserved ?? 0;
   return cost;
+}
+
+export function openTasks(state: RunState): TaskState[] {
+  return [...state.tasks.values()].filter((task) => !isSettled(task));
+}
+
+export function newTaskState(task: Task): TaskState {
+  return { task, status: 'pending', attempts: [], countFrom: 0 };
 }

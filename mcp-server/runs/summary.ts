@@ -1,6 +1,6 @@
 import type { PlanTask } from '../../config-schema/plan.ts';
-import { clip, listSome, roundMoney } from '../text.ts';
-import { failedResultChecks } from './result-check.ts';
+import { clip, listSome, oneLine, roundMoney } from '../text.ts';
+import { analyseFailure, type FailureAnalysis } from './failure-analysis.ts';
 import {
   costOfTask,
   filesOf,
@@ -12,6 +12,7 @@ import {
   type TaskStatus,
   workTasks,
 } from './state.ts';
+import { HERALD } from './task.ts';
 
 export interface TaskSummary extends Partial<Omit<PlanTask, 'id' | 'model'>> {
   id: string;
@@ -34,6 +35,10 @@ export interface RunSummary {
   currency: string;
   /** Why the run did not complete. */
   reason?: string;
+  /** After a failure: its cause, and the ways to go on. */
+  analysis?: FailureAnalysis;
+  /** The herald's latest digest, while the run is under way. */
+  progress?: string;
   /** While a plan awaits approval. */
   estimate?: { expected: number; high: number; basis: string };
   check?: string;
@@ -67,6 +72,8 @@ export function summarize(state: RunState): RunSummary {
     budget: settings.budget,
     currency: settings.currency,
     reason: state.stopped?.reason,
+    analysis: analyseFailure(state),
+    progress: state.stopped ? undefined : latestDigest(state),
     estimate: proposal && { expected, high, basis },
     check: proposal?.check ?? settings.check,
     tasks: proposed ?? workTasks(state).map(summarizeTask),
@@ -75,6 +82,10 @@ export function summarize(state: RunState): RunSummary {
     warnings: [...state.warnings, ...warningsOf(state)],
     next: nextStep(state, files.length > 0),
   };
+}
+
+export function latestDigest(state: RunState): string | undefined {
+  return [...state.tasks.values()].findLast(({ task, answer }) => task.role === HERALD && answer)?.answer;
 }
 
 export function summarizeTask(current: TaskState): TaskSummary {
@@ -105,7 +116,11 @@ function warningsOf(state: RunState): string[] {
   const over =
     state.proposal && state.cost + state.proposal.estimate.expected > (state.settings.budget ?? Infinity);
   const { blocked } = state;
+  const silent = [...state.tasks.values()].filter(
+    ({ task, status }) => task.kind === 'meeting' && status === 'failed',
+  );
   return [
+    ...silent.map(({ task, reason }) => `Ignored: ${task.title}. ${oneLine(reason ?? '')}`),
     modified.length && `Existing tests were changed: ${listSome(modified)}. Review them.`,
     deleted.length && `Existing tests were deleted: ${listSome(deleted)}. Review them.`,
     unchecked.length &&
@@ -126,20 +141,19 @@ function nextStep(state: RunState, hasChanges: boolean): string {
   if (state.blocked) {
     return `Set your edits in ${listSome(state.blocked.conflicts, 3)} aside, then ${state.blocked.direction} again; or read the diff and merge by hand.`;
   }
-  if (state.applied) return 'The changes are in your folder, uncommitted. Review the diff, or undo them.';
+  if (state.applied && status === 'completed')
+    return 'The changes are in your folder, uncommitted. Review the diff, or undo them.';
   const partial =
-    hasChanges && workTasks(state).some(isDone)
+    hasChanges && !state.applied && workTasks(state).some(isDone)
       ? ' The finished work is kept; you can also apply it as it is.'
       : '';
-  const failure = failedResultChecks(state).length
-    ? 'Read the report for the failing check'
-    : 'Mend the cause';
+
   const steps: Record<typeof status, string> = {
     awaiting_approval: 'Review the plan and its estimate. Approve it, with edits if need be, or cancel.',
     completed: !hasChanges
       ? "No files were changed. The tasks' results are the outcome."
       : `The changes ${state.undone ? 'were undone' : 'are not in your folder yet'}. Review the diff, then apply them.`,
-    failed: `${failure}, then resume to try again.${partial}`,
+    failed: `Choose one of the options in the analysis. Resuming continues this run.${partial}`,
     over_budget: `Resume with a larger budget to go on where it stopped.${partial}`,
     interrupted: `Resume to go on where it stopped. Pending tasks have not finished.${partial}`,
     cancelled: `Resume to go on where it stopped.${partial}`,

@@ -18,6 +18,17 @@ export interface Task {
   tools: ToolName[];
   /** Names the form that the model must submit in place of a plain answer. */
   form?: string;
+  /** What the form needs to know, and what the meeting's minutes are made from. */
+  agenda?: Record<string, unknown>;
+  /** The change of this other task is shown, without its author's name. */
+  showsChangeOf?: string;
+  /** The most that the task may cost, over all its attempts. */
+  allowance?: number;
+  maxOutputTokens?: number;
+  /** Added to mend the merged result. */
+  repairs?: boolean;
+  /** May send messages to the other tasks. */
+  talks?: boolean;
   check?: string;
   protect: string[];
   maxAttempts: number;
@@ -40,6 +51,9 @@ export function needsCopy(task: Task): boolean {
   return task.tools.length > 0 || task.check !== undefined;
 }
 
+/** The role of the member who condenses progress. */
+export const HERALD = 'herald';
+
 export interface Member {
   name: string;
   role: string;
@@ -54,4 +68,8 @@ export interface Team {
   /** Absent for a team assembled for one run. */
   name?: string;
   members: Member[];
+  /** Whether it holds meetings. */
+  meets?: boolean;
+  /** Whether its roles were given out in a meeting. */
+  elected?: boolean;
 }

@@ -1,9 +1,11 @@
 import { invalid } from '../errors.ts';
 import { findModel, type Model } from '../models/roster.ts';
-import { listCostOfTask } from '../models/router.ts';
-import { statusOf } from '../models/status.ts';
+import { scoreOf } from '../models/scores.ts';
+import { overageNow, statusOf } from '../models/status.ts';
+import { listCostOfTask, TYPICAL_CALLS } from '../models/track-record.ts';
 import type { Member } from '../runs/task.ts';
 import { HOW_TO_SET_UP } from '../store/config-files.ts';
+import { plural } from '../text.ts';
 import { capabilityFor, capableOf } from './fit.ts';
 import type { Resources } from './resources.ts';
 
@@ -13,6 +15,8 @@ export interface Seat {
   role: string;
   model?: string;
   reason?: string;
+  /** The models that a meeting preferred. */
+  favoured?: { ids: string[]; reason: string };
 }
 
 export interface Ranking {
@@ -39,7 +43,7 @@ export function assemble(seats: readonly Seat[], pool: readonly Model[], resourc
       .map(({ model }) => model);
     const { model, reason } = seat.model
       ? { model: findModel(roster.models, seat.model), reason: seat.reason ?? 'Named for this role.' }
-      : bestFor(seat.role, capable, authors, load, resources);
+      : bestFor(seat, pool, authors, load, resources);
     load.set(model.id, (load.get(model.id) ?? 0) + workloadOf(seat));
     members.set(seat, {
       name: seat.name ?? seat.role,
@@ -54,22 +58,37 @@ export function assemble(seats: readonly Seat[], pool: readonly Model[], resourc
 }
 
 function bestFor(
-  role: string,
-  capable: readonly Model[],
+  { role, favoured }: Seat,
+  pool: readonly Model[],
   authors: readonly string[],
   load: ReadonlyMap<string, number>,
   resources: Resources,
 ): Pick<Ranking, 'model' | 'reason'> {
-  const ranked = rankFor(role, capable, load, resources);
-  const [best] = ranked;
+  const isFavoured = ({ id }: Model): boolean => !!favoured?.ids.includes(id);
+  const usable = pool.filter(({ id }) => !resources.obstacles.has(id));
+  const others = role === 'reviewer' ? usable.filter(({ id }) => !authors.includes(id)) : [];
+  const eligible = others.length ? others : usable;
+  const models = new Set([...capableOf(eligible, resources.roles.get(role)), ...eligible.filter(isFavoured)]);
+  const ranked = rankFor(role, [...models], load, resources);
+  const best = ranked.find(({ model }) => isFavoured(model)) ?? ranked[0];
   if (!best) {
     const why = [...resources.obstacles.values()].join(' ') || `No model is configured. ${HOW_TO_SET_UP}`;
     throw invalid(`No model can take the ${role} role. ${why}`);
   }
-  const other = role === 'reviewer' ? ranked.find(({ model }) => !authors.includes(model.id)) : undefined;
-  return other && other !== best
-    ? { ...other, reason: `${other.reason} It is not the developer's model.` }
-    : best;
+  const apart = eligible.length < usable.length && "The developer's model was left out.";
+  return {
+    model: best.model,
+    reason: [isFavoured(best.model) && favoured?.reason, best.reason, apart].filter(Boolean).join(' '),
+  };
+}
+
+/** What a task costs on this model: as observed if it has been, and nothing within a paid-up plan. */
+function costOfTask(model: Model, { scores, ledger, now }: Resources): number {
+  const { sum = 1, count = 1 } = scoreOf(scores, model).track_record?.with_tools?.appetite ?? {};
+  return (
+    listCostOfTask(model) * (count ? sum / count : 1) +
+    overageNow(model, ledger, now) * TYPICAL_CALLS.with_tools
+  );
 }
 
 /** The usable models among `models`, best first. */
@@ -80,12 +99,12 @@ export function rankFor(
   resources: Resources,
 ): Ranking[] {
   const usable = models.filter(({ id }) => !resources.obstacles.has(id));
-  const dearest = Math.max(...usable.map(listCostOfTask));
+  const dearest = Math.max(...usable.map((model) => costOfTask(model, resources)));
   const totalLoad = [...load.values()].reduce((sum, each) => sum + each, 0);
   const rankings = usable.map((model): Ranking => {
     const parts: typeof WEIGHTS = {
       capability: capabilityFor(model, role, resources),
-      'cost efficiency': dearest ? 1 - listCostOfTask(model) / dearest : 1,
+      'cost efficiency': dearest ? 1 - costOfTask(model, resources) / dearest : 1,
       availability: statusOf(model, resources.ledger, resources.now).status === 'available' ? 1 : 0.25,
       'workload balance': totalLoad ? 1 - (load.get(model.id) ?? 0) / totalLoad : 1,
     };
@@ -95,7 +114,7 @@ export function rankFor(
     return {
       model,
       score,
-      reason: `Scores ${score.toFixed(2)} among ${usable.length} candidates: ${shown}.`,
+      reason: `Scores ${score.toFixed(2)} among ${plural(usable.length, 'candidate')}: ${shown}.`,
     };
   });
   return rankings.sort((a, b) => b.score - a.score);

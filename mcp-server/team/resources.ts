@@ -1,7 +1,8 @@
 import type { ScoresFile } from '../../config-schema/scores.ts';
 import { type Ledger, ledgerFile } from '../models/budget/ledger.ts';
-import { loadRoster, type Model, type Roster } from '../models/roster.ts';
+import { loadRoster, type Model, modelProblems, type Roster } from '../models/roster.ts';
 import { obstaclesOf } from '../models/status.ts';
+
 import { scoresFile } from '../store/config-files.ts';
 import type { Places } from '../store/places.ts';
 import { loadRoles, type Roles } from './roles.ts';
@@ -36,4 +37,9 @@ export async function loadResources(places: Places): Promise<Resources> {
 
 export function usableModels({ roster, obstacles }: Resources): Model[] {
   return roster.models.filter(({ id }) => !obstacles.has(id));
+}
+
+/** Those that also have their key, approval and price. */
+export function callableModels(resources: Resources): Model[] {
+  return usableModels(resources).filter((model) => !modelProblems(resources.roster, [model]).length);
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { findName, nearestName } from '../../config-schema/reading/names.ts';
 import { type Role, rolesSchema } from '../../config-schema/roles.ts';
+import { invalid } from '../errors.ts';
 import { configFolders, type Places } from '../store/places.ts';
 import { StoredFile } from '../store/stored-file.ts';
 import { DEFAULT_ROLES } from './default-roles.ts';
@@ -31,4 +32,10 @@ export function resolveRole(written: string, known: readonly string[]): { role: 
   const meant = role ? undefined : nearestName(written, known);
   if (!meant) return { role: role ?? written };
   return { fault: `unknown role "${written}". Did you mean "${meant}"? If not, define it in ${ROLES_FILE}.` };
+}
+
+export function requireRole(written: string, roles: Roles): string {
+  const resolved = resolveRole(written, [...roles.keys()]);
+  if ('fault' in resolved) throw invalid(`role: ${resolved.fault}`);
+  return resolved.role;
 }

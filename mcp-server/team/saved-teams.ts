@@ -5,6 +5,8 @@ import { errorAt, type Problem } from '../../config-schema/reading/problem.ts';
 import { type MemberConfig, type TeamConfig, teamSchema } from '../../config-schema/team.ts';
 import { invalid } from '../errors.ts';
 import { lookUpModel } from '../models/roster.ts';
+import type { RunSettings } from '../runs/events.ts';
+import type { Member } from '../runs/task.ts';
 import { configFolders, type Places } from '../store/places.ts';
 import { StoredFile } from '../store/stored-file.ts';
 import { readUserFile, refuseProblems, type Sourced } from '../store/user-file.ts';
@@ -37,7 +39,30 @@ export function readTeam(places: Places, nameOrFile: string): Promise<Sourced<Te
   throw invalid(`There is no team or team file "${nameOrFile}". ${known}`);
 }
 
-export async function saveTeam(places: Places, team: TeamConfig): Promise<string> {
+/** A saved team or team file, as a run keeps it. */
+export async function resolveTeam(
+  nameOrFile: string,
+  resources: Resources,
+): Promise<{ team: RunSettings['team']; goal?: string; warnings: string[] }> {
+  const { value, describe, warnings } = await readTeam(resources.roster.places, nameOrFile);
+  return {
+    team: { name: value.name, members: seatsOf(value.members, describe, resources) },
+    goal: value.goal,
+    warnings,
+  };
+}
+
+export function asSaved({ name, role, model, reason }: Member): MemberConfig {
+  return { name, role, model, reason };
+}
+
+export async function saveAssembled(
+  places: Places,
+  name: string,
+  goal: string | undefined,
+  members: readonly Member[],
+): Promise<string> {
+  const team: TeamConfig = { name, ...(goal && { goal }), members: members.map(asSaved) };
   const path = join(places.workspace, '.trae', 'config', 'teams', `${team.name}.json`);
   const other = savedTeams(places).get(team.name);
   if (other && !other.endsWith('.json'))

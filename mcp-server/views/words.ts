@@ -31,6 +31,7 @@ const STATUSES: Record<Status, [Tone, (t: Translate) => string]> = {
   rejected: ['bad', (t) => t('Rejected')],
   conflict: ['warn', (t) => t('Conflict')],
   unavailable: ['warn', (t) => t('Unavailable')],
+  superseded: ['idle', (t) => t('Superseded')],
 };
 
 export function toneOf(status: Status): Tone {

@@ -48,6 +48,8 @@ export async function makeWorld({
     TEAMWORK_HOME: join(home, '.trae'),
     OLLAMA_HOST: provider.url,
     TEST_KEY: KEY,
+    // Tests of the sandbox turn it on themselves.
+    TEAMWORK_SANDBOX: 'off',
   };
 
   const world = {

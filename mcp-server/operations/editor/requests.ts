@@ -6,7 +6,7 @@ import { readPassages } from '../../runs/transcript-view.ts';
 import { grantApprovals } from '../../store/approvals.ts';
 import { type Environment, findPlaces, type Places } from '../../store/places.ts';
 import { parseInput } from '../../store/user-file.ts';
-import { markdownReport } from '../../team/report.ts';
+import { markdownReport } from '../../team/reports/markdown.ts';
 import { runView } from '../../views/run-view.ts';
 import type { ScoredModel } from '../../views/score-chart.ts';
 import { showConfig } from '../config/show.ts';
@@ -50,7 +50,7 @@ const REQUESTS = {
   content: request({ run_id, entry: text.regex(/^\d{6} [0-9a-f]+$/) }, (places, { run_id, entry }) =>
     contentOf(places, run_id, entry),
   ),
-  report: request({ run_id }, (places, { run_id }) => markdownReport(followRun(places, run_id))),
+  report: request({ run_id }, (places, { run_id }) => markdownReport(places, followRun(places, run_id))),
   config: request({}, async (places) => {
     const { text, warnings = [] } = await showConfig.run(places, {});
     return [text, ...warnings].join('\n\n');

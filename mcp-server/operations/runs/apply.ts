@@ -10,9 +10,9 @@ export const applyRun = defineOperation({
   input: z.object({ run_id: runId }),
   handle: (places, { run_id }) =>
     amendRun(places, run_id, async (journal) => {
-      const { id, base, head, applied, landing, settings } = journal.state;
-      if (applied && !landing) return;
-      if (base === head) throw refused(`Run ${id} has changed no files, so there is nothing to apply.`);
+      const { id, base, head, applied, settings } = journal.state;
+      if ((base === head && !applied) || settings.purpose)
+        throw refused(`Run ${id} has changed no files, so there is nothing to apply.`);
       await applyChanges(journal, await Repository.open(places, settings.repository));
     }),
 });

@@ -39,7 +39,7 @@ export const approveRun = defineOperation({
       return [
         { type: 'run_resumed', budget },
         { type: 'plan_approved', check: commandOf(check ?? proposal.check) },
-        ...addWork(work, resources),
+        ...addWork(work, state.settings, resources, true),
       ];
     }),
 });

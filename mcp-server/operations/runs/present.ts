@@ -1,3 +1,4 @@
+import type { FailureAnalysis } from '../../runs/failure-analysis.ts';
 import type { RunSummary } from '../../runs/summary.ts';
 import { listSome, money, oneLine, plural } from '../../text.ts';
 import { columns } from '../columns.ts';
@@ -13,12 +14,14 @@ export function describeCost({
 
 /** A run summary in words. Warnings are left to the caller. */
 export function describeRun(summary: RunSummary): string {
-  const { run_id, status, reason, files_changed: files, applied } = summary;
+  const { run_id, status, reason, files_changed: files, applied, analysis } = summary;
   return [
     `Run ${run_id}: ${status.replace('_', ' ')}. Cost: ${describeCost(summary)}.${reason ? `\n${reason}` : ''}`,
     summary.estimate ? describePlan(summary) : describeTasks(summary),
     files.length &&
       `${plural(files.length, 'file')} changed${applied ? ' and applied' : ''}: ${listSome(files, 20)}`,
+    analysis && describeAnalysis(analysis),
+    summary.progress,
     summary.next,
   ]
     .filter(Boolean)
@@ -40,6 +43,10 @@ export function describePlan({ tasks, estimate, check, currency }: RunSummary): 
   const [expected, high] = [estimate?.expected, estimate?.high].map((figure) => money(figure ?? 0, currency));
   const cost = `Estimate: about ${expected}, or ${high} if every attempt is needed. ${estimate?.basis}`;
   return [...entries, `Check of the merged result: ${check ?? 'none'}\n${cost}`].join('\n\n');
+}
+
+function describeAnalysis({ cause, options }: FailureAnalysis): string {
+  return [`Cause: ${cause}`, ...options.map(({ how }) => `  - ${how}`)].join('\n');
 }
 
 function describeTasks({ tasks, currency, files_changed }: RunSummary): string {

@@ -2,28 +2,63 @@ import * as z from 'zod';
 import { planFields } from '../../../config-schema/plan.ts';
 import { invalid } from '../../errors.ts';
 import { requireUsable } from '../../models/roster.ts';
-import { modelsInReach } from '../../planning/compile.ts';
-import { isDone } from '../../runs/state.ts';
+import { commandOf, modelsInReach } from '../../planning/compile.ts';
+import { reviseWork, taskEditsSchema } from '../../planning/revision.ts';
+import type { RunEvent } from '../../runs/events.ts';
+import { isDone, workTasks } from '../../runs/state.ts';
+import { HERALD } from '../../runs/task.ts';
+import { resolveTeam } from '../../team/saved-teams.ts';
 import { defineOperation } from '../operation.ts';
 import { continueRun, runId } from './take-over.ts';
 
 export const resumeRun = defineOperation({
   summary: 'Go on with a run that stopped, keeping all finished work',
-  input: z.object({ run_id: runId, budget: planFields.budget }),
-  handle: (places, { run_id, budget }) =>
-    continueRun(places, run_id, (state, resources) => {
-      const status = state.stopped?.status;
-      const open = [...state.tasks.values()].filter((task) => !isDone(task)).map(({ task }) => task);
-      if (status === 'completed') throw invalid(`Run ${state.id} is completed. There is nothing to resume.`);
-      if (status === 'awaiting_approval')
-        throw invalid(`Run ${state.id} is awaiting approval. Approve or cancel it.`);
-      if (
-        (state.applied || state.landing) &&
-        (status === 'failed' || open.some(({ kind }) => kind === 'work'))
-      ) {
-        throw invalid(`Part of run ${state.id} has been applied. Undo that first, then resume.`);
+  input: z.object({
+    run_id: runId,
+    budget: planFields.budget,
+    tasks: taskEditsSchema.optional(),
+    team: planFields.team,
+    check: planFields.check,
+  }),
+  handle: (places, { run_id, budget, tasks: edits, team: teamName, check }) =>
+    continueRun(places, run_id, async (state, resources) => {
+      const { id, stopped, settings } = state;
+      if (stopped?.status === 'completed')
+        throw invalid(`Run ${id} is completed. There is nothing to resume.`);
+      if (stopped?.status === 'awaiting_approval')
+        throw invalid(`Run ${id} is awaiting approval. Approve or cancel it.`);
+      const open = [...state.tasks.values()]
+        .filter((task) => !isDone(task) && task.task.kind !== 'meeting')
+        .map(({ task }) => task);
+      const events: RunEvent[] = [{ type: 'run_resumed', budget }];
+      if (!edits && teamName === undefined && check === undefined) {
+        requireUsable(resources.roster, modelsInReach({ tasks: open, team: state.team }, resources));
+        return events;
       }
-      requireUsable(resources.roster, modelsInReach({ tasks: open, team: state.team }, resources));
-      return [{ type: 'run_resumed', budget }];
+      if (!workTasks(state).length)
+        throw invalid(`Run ${id} has no approved tasks to change. Resume it as it is, or start anew.`);
+      const saved = teamName === undefined ? settings.team : (await resolveTeam(teamName, resources)).team;
+      const { tasks, team } = reviseWork(state, edits ?? [], saved, resources);
+      // The sitting members keep their roles, unless the team itself is being changed.
+      const kept = state.team.members.filter(({ role }) => teamName === undefined || role === HERALD);
+      const members = [
+        ...kept,
+        ...team.members.filter(({ role }) => !kept.some((member) => member.role === role)),
+      ];
+      const unedited = open.filter((task) => !tasks.some((edited) => edited.id === task.id));
+      requireUsable(
+        resources.roster,
+        modelsInReach({ tasks: [...unedited, ...tasks], team: { members } }, resources),
+      );
+      return [
+        ...events,
+        { type: 'team_assembled', team: { ...state.team, name: team.name, members } },
+        {
+          type: 'tasks_revised',
+          tasks,
+          team: saved,
+          check: check === undefined ? settings.check : commandOf(check),
+        },
+      ];
     }),
 });

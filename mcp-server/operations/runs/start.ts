@@ -3,7 +3,7 @@ import { errorAt } from '../../../config-schema/reading/problem.ts';
 import { invalid } from '../../errors.ts';
 import { requireUsable } from '../../models/roster.ts';
 import { keyScrubber } from '../../models/secrets.ts';
-import { commandOf, compileTasks, modelsInReach, type Work } from '../../planning/compile.ts';
+import { commandOf, compileTasks, modelsInReach, poolOf, type Work } from '../../planning/compile.ts';
 import { methodFor } from '../../planning/method.ts';
 import { planningTask } from '../../planning/planner.ts';
 import { driveRun, type LiveRun } from '../../runs/engine.ts';
@@ -11,8 +11,10 @@ import type { RunEvent, RunSettings } from '../../runs/events.ts';
 import { Journal } from '../../runs/journal.ts';
 import type { Places } from '../../store/places.ts';
 import type { Sourced } from '../../store/user-file.ts';
-import { loadResources, type Resources } from '../../team/resources.ts';
-import { readTeam, seatsOf } from '../../team/saved-teams.ts';
+import { appointHerald } from '../../team/herald.ts';
+import { wantsMeetings } from '../../team/meetings/sitting.ts';
+import { callableModels, loadResources, type Resources } from '../../team/resources.ts';
+import { resolveTeam } from '../../team/saved-teams.ts';
 import { repositoryIdFor } from '../../workspace/repository.ts';
 
 const DEFAULT_CONCURRENCY = 8;
@@ -20,39 +22,63 @@ const DEFAULT_CONCURRENCY = 8;
 /** Checks everything that can be checked for free, and only then creates the run and starts it. */
 export async function startRun(places: Places, { value: plan, describe }: Sourced<Plan>): Promise<LiveRun> {
   const resources = await loadResources(places);
-  const config = resources.roster.source.value;
-  const saved = plan.team === undefined ? undefined : await readTeam(places, plan.team);
-  const settings: RunSettings = {
-    goal: plan.goal ?? saved?.value.goal,
-    check: commandOf(plan.check),
-    budget: plan.budget ?? config.budget?.max_run_cost,
-    currency: resources.roster.currency,
-    concurrency: plan.concurrency ?? DEFAULT_CONCURRENCY,
-    apply: plan.apply ?? true,
-    meetings: plan.meetings ?? 'auto',
-    team: saved && {
-      name: saved.value.name,
-      members: seatsOf(saved.value.members, saved.describe, resources),
-    },
-    repository: repositoryIdFor(places.workspace),
-  };
+  const saved = plan.team === undefined ? undefined : await resolveTeam(plan.team, resources);
+  const settings = { ...settingsFor({ goal: saved?.goal, ...plan }, resources), team: saved?.team };
   if (!plan.tasks && !settings.goal) throw invalid(describe(errorAt([], 'Give a goal, or a list of tasks.')));
   const work = plan.tasks
     ? compileTasks({ value: plan.tasks, describe }, settings.team, resources)
     : { tasks: [planningTask(settings, resources)], team: { members: [] } };
-  const warnings = [...resources.warnings, ...(saved?.warnings ?? [])];
-  const events = [
-    ...addWork(work, resources),
-    ...warnings.map((message): RunEvent => ({ type: 'warned', message })),
-  ];
-  const journal = Journal.create(places, settings, events, keyScrubber(config.providers, places));
+  const warnings = (saved?.warnings ?? []).map((message): RunEvent => ({ type: 'warned', message }));
+  return launch(settings, [...addWork(work, settings, resources), ...warnings], resources);
+}
+
+export function settingsFor(plan: Plan, { roster }: Resources): RunSettings {
+  return {
+    goal: plan.goal,
+    check: commandOf(plan.check),
+    budget: plan.budget ?? roster.source.value.budget?.max_run_cost,
+    currency: roster.currency,
+    concurrency: plan.concurrency ?? DEFAULT_CONCURRENCY,
+    apply: plan.apply ?? true,
+    meetings: plan.meetings ?? 'auto',
+    repository: repositoryIdFor(roster.places.workspace),
+  };
+}
+
+export function launch(settings: RunSettings, events: RunEvent[], resources: Resources): LiveRun {
+  const { places, source } = resources.roster;
+  const warnings = resources.warnings.map((message): RunEvent => ({ type: 'warned', message }));
+  const journal = Journal.create(
+    places,
+    settings,
+    [...events, ...warnings],
+    keyScrubber(source.value.providers, places),
+  );
   return driveRun(journal, resources.roster, methodFor(resources));
 }
 
-export function addWork(work: Work, resources: Resources): RunEvent[] {
+/** A team that meets also has a herald, and its members may message each other. */
+export function addWork(
+  work: Work,
+  settings: RunSettings,
+  resources: Resources,
+  planned = false,
+): RunEvent[] {
   requireUsable(resources.roster, modelsInReach(work, resources));
+  const meets = work.tasks[0]?.kind === 'work' && wantsMeetings(settings, planned, work.tasks.length);
+  const pool = poolOf(settings.team, resources);
+  const herald = meets
+    ? appointHerald(
+        callableModels(resources).filter((model) => pool.includes(model)),
+        resources,
+      )
+    : [];
+  const talks = meets && work.tasks.length > 1;
   return [
-    { type: 'team_assembled', team: work.team },
-    { type: 'tasks_added', tasks: work.tasks },
+    { type: 'team_assembled', team: { ...work.team, members: [...work.team.members, ...herald], meets } },
+    {
+      type: 'tasks_added',
+      tasks: work.tasks.map((task) => (talks && task.tools.length ? { ...task, talks } : task)),
+    },
   ];
 }

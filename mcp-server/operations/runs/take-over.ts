@@ -31,13 +31,13 @@ export async function amendRun(
 export async function continueRun(
   places: Places,
   id: string | undefined,
-  prepare: (state: RunState, resources: Resources) => RunEvent[],
+  prepare: (state: RunState, resources: Resources) => RunEvent[] | Promise<RunEvent[]>,
 ): Promise<LiveRun> {
   const folder = findRun(places, id);
   const resources = await loadResources(places);
   const journal = await Journal.open(folder, keyScrubber(resources.roster.source.value.providers, places));
   try {
-    journal.append(...prepare(journal.state, resources));
+    journal.append(...(await prepare(journal.state, resources)));
   } catch (error) {
     await journal.close();
     throw error;

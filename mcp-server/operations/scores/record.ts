@@ -3,11 +3,11 @@ import { name } from '../../../config-schema/fields.ts';
 import { DIMENSIONS, rating, ratingsSchema } from '../../../config-schema/scores.ts';
 import { invalid } from '../../errors.ts';
 import { findModel } from '../../models/roster.ts';
-import { type Observation, observe, scoreOf } from '../../models/scores.ts';
+import { type Observation, observe } from '../../models/scores.ts';
 import { scoresFile } from '../../store/config-files.ts';
 import { makeDataFolder } from '../../store/places.ts';
 import { loadResources } from '../../team/resources.ts';
-import { resolveRole } from '../../team/roles.ts';
+import { requireRole } from '../../team/roles.ts';
 import { defineOperation } from '../operation.ts';
 
 export const recordScore = defineOperation({
@@ -29,17 +29,12 @@ export const recordScore = defineOperation({
     const mean = observations.reduce((sum, { score }) => sum + score / observations.length, 0);
     const fit = input.role_fit ?? mean;
     if (input.role !== undefined && fit) {
-      const resolved = resolveRole(input.role, [...roles.keys()]);
-      if ('fault' in resolved) throw invalid(`role: ${resolved.fault}`);
-      observations.push({ source: 'user', role: resolved.role, score: fit });
+      observations.push({ source: 'user', role: requireRole(input.role, roles), score: fit });
     }
     if (!observations.length)
       throw invalid(`Give a role with role_fit, or a score for one of: ${DIMENSIONS.join(', ')}.`);
     makeDataFolder(places.sharedData);
-    const updated = await scoresFile(places).update((file) => {
-      observe(file, model, observations, new Date());
-      return scoreOf(file, model);
-    });
+    const updated = await scoresFile(places).update((file) => observe(file, model, observations, new Date()));
     return { data: { model: model.id, ...updated }, text: `Recorded your rating of ${model.id}.` };
   },
 });

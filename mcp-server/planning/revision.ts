@@ -1,0 +1,60 @@
+import * as z from 'zod';
+import { type PlanTask, taskSchema, tasksSchema } from '../../config-schema/plan.ts';
+import { formatProblem } from '../../config-schema/reading/problem.ts';
+import { invalid } from '../errors.ts';
+import type { RunSettings } from '../runs/events.ts';
+import { isDone, type RunState, workTasks } from '../runs/state.ts';
+import type { Task } from '../runs/task.ts';
+import { parseInput } from '../store/user-file.ts';
+import type { Resources } from '../team/resources.ts';
+import { compileTasks, type Work } from './compile.ts';
+
+/** A task's id with the fields to change. An unknown id adds a task. */
+export const taskEditsSchema = z.array(taskSchema.partial().required({ id: true }));
+
+/** The unfinished tasks of a run with the user's edits, and the team for them. Finished work stays as it is. */
+export function reviseWork(
+  state: RunState,
+  edits: z.output<typeof taskEditsSchema>,
+  team: RunSettings['team'],
+  resources: Resources,
+): Work {
+  const planned = new Map(workTasks(state).map(({ task }) => [task.id, asPlanned(task)]));
+  for (const edit of edits) {
+    const current = state.tasks.get(edit.id);
+    if (current && isDone(current)) {
+      throw invalid(
+        `Task "${edit.id}" is finished, and its work is kept. Add a task, or undo to an earlier one.`,
+      );
+    }
+    planned.set(edit.id, { ...planned.get(edit.id), ...edit } as PlanTask);
+  }
+  // Checked as one graph, with the edits first, so that a problem's place is its place in the user's list.
+  const edited = new Set(edits.map(({ id }) => id));
+  const all = [...new Set([...edited, ...planned.keys()])].map((id) => planned.get(id));
+  const { tasks } = parseInput(z.object({ tasks: tasksSchema }), { tasks: all }).value;
+  const work = compileTasks({ value: tasks, describe: formatProblem }, team, resources);
+  const revised = work.tasks.filter(({ id }) => edited.has(id));
+  return { team: work.team, tasks: revised.map((task) => ({ ...state.tasks.get(task.id)?.task, ...task })) };
+}
+
+function asPlanned(task: Task): PlanTask {
+  const { id, title, description, role, model, tools, check, protect } = task;
+  const limits = {
+    max_attempts: task.maxAttempts,
+    max_turns: task.maxTurns,
+    timeout_seconds: task.timeoutSeconds,
+  };
+  return {
+    id,
+    title,
+    description,
+    depends_on: task.dependsOn,
+    role,
+    model,
+    tools,
+    check,
+    protect,
+    ...limits,
+  };
+}

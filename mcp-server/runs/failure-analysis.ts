@@ -1,0 +1,98 @@
+import { listSome, oneLine, plural } from '../text.ts';
+import { failedResultChecks } from './result-check.ts';
+import { isDone, isFailure, openAttempt, type RunState, type TaskState, workTasks } from './state.ts';
+
+export interface FailureOption {
+  choice: 'change_task' | 'change_team' | 'change_budget' | 'retry' | 'stop';
+  how: string;
+}
+
+export interface FailureAnalysis {
+  cause: string;
+  /** The most promising first. */
+  options: FailureOption[];
+}
+
+/** What the host made of a failure, where the team met over it. */
+export interface Diagnosis {
+  cause: string;
+  recommendation: FailureOption['choice'];
+  advice: string;
+}
+
+export function failureMeetingId(state: RunState): string {
+  return `@failure/${state.round}`;
+}
+
+export function failedTasks(state: RunState): TaskState[] {
+  return [...state.tasks.values()].filter(
+    ({ task, status }) => status === 'failed' && task.kind !== 'meeting',
+  );
+}
+
+export function whyFailed(state: RunState): string | undefined {
+  const [first, ...others] = failedTasks(state);
+  if (first) {
+    const subject = first.task.kind === 'planning' ? 'Planning' : `Task "${first.task.id}"`;
+    const ids = others.map(({ task }) => task.id);
+    return `${subject} failed. ${first.reason}${ids.length ? ` Also failed: ${listSome(ids, 5)}.` : ''}`;
+  }
+  const [check] = failedResultChecks(state);
+  return check && `The merged result fails its check: ${oneLine(check.command)}`;
+}
+
+/** Reads the cause off the journal, which costs nothing. A failure meeting, if one was held, adds to it. */
+export function analyseFailure(state: RunState): FailureAnalysis | undefined {
+  const status = state.stopped?.status;
+  if (status !== 'failed' && status !== 'over_budget') return undefined;
+  const [cause, likely] =
+    status === 'over_budget' ? (['The money ran out.', 'change_budget'] as const) : causeOf(state);
+  const diagnosis =
+    status === 'failed'
+      ? (state.tasks.get(failureMeetingId(state))?.submitted as Diagnosis | undefined)
+      : undefined;
+  const kept = plural(workTasks(state).filter(isDone).length, 'finished task');
+  const ways: Record<FailureOption['choice'], string> = {
+    change_task: 'Resume with edited tasks: the id, and a new description, check or limit.',
+    change_team: 'Resume with another team, or with a task edited to name a model.',
+    change_budget: 'Resume with a larger budget, and more max_attempts for a task that needs them.',
+    retry: 'Mend the cause outside the run, then resume as it is.',
+    stop: `Leave it, or apply the ${kept} alone.`,
+  };
+  const first = diagnosis?.recommendation ?? likely;
+  const options = Object.entries(ways).map(([choice, how]) => ({
+    choice: choice as FailureOption['choice'],
+    how: diagnosis && choice === first ? `${how} The host advises: ${diagnosis.advice}` : how,
+  }));
+  return {
+    cause: diagnosis ? `${cause} In the host's view: ${diagnosis.cause}` : cause,
+    options: options.sort((a, b) => Number(b.choice === first) - Number(a.choice === first)),
+  };
+}
+
+function causeOf(state: RunState): [string, FailureOption['choice']] {
+  const [task] = failedTasks(state);
+  if (!task) return ['The tasks passed one by one, but their merged result does not.', 'change_task'];
+  const failures = task.attempts.slice(task.countFrom).filter(isFailure);
+  const last = failures.at(-1);
+  if (!last || openAttempt(task) || last.outcome === 'rejected') {
+    return ['The provider could not serve the task; the work itself was not at fault.', 'retry'];
+  }
+  if (/\[Exit code 12[67]\]$/.test(last.check?.output ?? '')) {
+    return ['The check names a program that could not be run.', 'change_task'];
+  }
+  if (last.outcome === 'changed_protected')
+    return ['The task seems to need files that it protects.', 'change_task'];
+  const models = new Set(failures.map(({ model }) => model));
+  if (models.size === 1)
+    return [`Only ${last.model} tried the task, ${plural(failures.length, 'time')}.`, 'change_team'];
+  const outputs = new Set(
+    failures.map(({ check, detail }) => (check?.output ?? detail ?? '').replace(/\d+/g, '')),
+  );
+  return outputs.size === 1
+    ? [`${models.size} models failed in the same way, which points at the task or its check.`, 'change_task']
+    : [
+        `${models.size} models failed in different ways, so the task may be too large or too vague.`,
+        'change_task',
+      ];
+}
