@@ -47,7 +47,7 @@ export function replay({ models, order, baseline }, makeChooser, { attempts, wro
 export function routerChooser({ beliefsAbout, route, emptyRecord, withTrial, listCostOfTask, pricingOf }) {
   return (models) => {
     const contenders = models.map((model) => {
-      const listCost = listCostOfTask({ pricing: pricingOf(model, {}) });
+      const listCost = listCostOfTask({ pricing: pricingOf(model, { quirks: {} }) });
       return { id: model.id, listCost, surcharge: 0, record: emptyRecord() };
     });
     return {
@@ -62,7 +62,7 @@ export function routerChooser({ beliefsAbout, route, emptyRecord, withTrial, lis
 }
 
 export function cheapestFirst({ listCostOfTask, pricingOf }) {
-  const price = (model) => listCostOfTask({ pricing: pricingOf(model, {}) });
+  const price = (model) => listCostOfTask({ pricing: pricingOf(model, { quirks: {} }) });
   return (models) => {
     const order = [...models].sort((a, b) => price(a) - price(b));
     return { choose: (failed) => order[failed.length].id };

@@ -110,7 +110,10 @@ export const report: Action = async ({ places, json, args: [id], options }) => {
 
 function steering(operation: Operation<RunState>, writesFolder = false): Action {
   return async ({ places, json, args: [run_id], options }) => {
-    const state = await operation.run(places, { run_id, task_id: options.to });
+    const state = await operation.run(places, {
+      run_id,
+      ...(options.to !== undefined && { task_id: options.to }),
+    });
     printRun(state, json);
     return writesFolder && state.blocked ? EXIT.notCompleted : EXIT.done;
   };

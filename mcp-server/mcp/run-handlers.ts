@@ -1,6 +1,7 @@
 import type { CallToolResult } from '@modelcontextprotocol/sdk/types.js';
 import type * as z from 'zod';
 import { planFileSchema } from '../../config-schema/plan.ts';
+import { prune } from '../operations/prune.ts';
 import { applyRun } from '../operations/runs/apply.ts';
 import { approveRun, withoutProgress } from '../operations/runs/approve.ts';
 import { cancelRun } from '../operations/runs/cancel.ts';
@@ -18,7 +19,7 @@ import { parseInput } from '../store/user-file.ts';
 import { markdownReport } from '../team/reports/markdown.ts';
 import type { Call, Handler } from './call.ts';
 import { positionOf } from './paging.ts';
-import { dataResult, summaryResult, textResult } from './results.ts';
+import { dataResult, outcomeResult, summaryResult, textResult } from './results.ts';
 import { TOOLS } from './tools.ts';
 
 const RUNS_PER_PAGE = 15;
@@ -41,6 +42,7 @@ const CONTROLS: Record<z.output<typeof TOOLS.control_run.input>['action'], Handl
   cancel: async ({ places, input }) => summaryResult(summarize(await cancelRun.run(places, input))),
   message: async ({ places, input }) => summaryResult(summarize(await messageRun.run(places, input))),
   apply: async ({ places, input }) => landingResult(await applyRun.run(places, input)),
+  prune: async ({ places, input, cursor }) => outcomeResult(await prune.run(places, input), cursor),
   undo: async ({ places, input }) => landingResult(await undoRun.run(places, input)),
 };
 

@@ -25,9 +25,9 @@ function bare(fields: Record<string, z.ZodOptional>): Record<string, z.ZodOption
 
 const text = z.string().optional();
 const figure = z.number().optional();
-const workspace = text.describe('Absolute project path, if asked for.');
-const run_id = text.describe('Default: the latest run.');
-const wait_seconds = figure.describe('Wait for the run to stop, up to 50.');
+const workspace = text;
+const run_id = text.describe('Default: latest.');
+const wait_seconds = figure.describe('Wait for it to stop; up to 50.');
 
 export const TOOLS = {
   configure_provider: {
@@ -111,10 +111,10 @@ export const TOOLS = {
   control_run: {
     description:
       'Steer a run. approve starts a plan that the user has agreed to. resume goes on after a stop or failure. ' +
-      "message tells its members something. apply and undo put its change into the user's folder or take it out.",
+      "message tells its members something. apply and undo put its change into the user's folder or take it out. prune deletes old runs.",
     input: z.object({
       run_id,
-      action: z.enum(['approve', 'cancel', 'resume', 'message', 'apply', 'undo']),
+      action: z.enum(['approve', 'cancel', 'resume', 'message', 'apply', 'undo', 'prune']),
       tasks: z
         .array(z.looseObject({}))
         .optional()

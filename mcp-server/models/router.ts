@@ -35,7 +35,7 @@ export interface Belief {
 }
 
 /** How many observations each prior is worth. Most models pass about as often as the others; a few do not. */
-const PRIOR_WEIGHT = { first: 55, retry: 17, outlier: 2, cost: 0.3, pool: 4 };
+const PRIOR_WEIGHT = { first: 55, retry: 17, outlier: 2, cost: 0.3, size: 0.7, pool: 4 };
 const OUTLIER_SHARE = 0.05;
 const USUAL_RATE = { first: 0.65, retry: 0.35 };
 /** The pass rate that a model is credited with for each e-fold of list price, until it has a record. */
@@ -48,7 +48,7 @@ const OPTIMISM = { first: 0.2, retry: 0.35, cost: 0.5 };
 /** What an unsolved task counts as, in attempts of the stronger models, by the number of retries allowed. */
 const UNSOLVED_PENALTY = [1.1, 1.1, 1.7];
 const STRENGTH_FOCUS = 8.5;
-/** While the cheapest model passes everything, there is no reason to pay for another before this many tries. */
+/** While the cheapest model passes everything, only cost decides, up to this many tries. */
 const TRIES_BEFORE_EXPLORING = 20;
 /** The share of bad attempts that a check is assumed to let through. */
 const WRONG_PASS_RATE = 0.12;
@@ -64,12 +64,11 @@ export function beliefsAbout(contenders: readonly Contender[]): Belief[] {
   const thrift = (contender: Contender): number => (COST_ELASTICITY - 1) * priceLevel(contender);
   // What the other models have cost says how large this project's tasks are.
   const observed = priced.filter(({ record }) => record.appetite.sum > 0);
-  const logAppetite = mean(
-    observed.map((contender) => {
-      const { sum, count } = contender.record.appetite;
-      return [Math.log(sum / count) - thrift(contender), count / (count + 2)];
-    }),
-  );
+  const sizes = observed.map((contender): [number, number] => {
+    const { sum, count } = contender.record.appetite;
+    return [Math.log(sum / count) - thrift(contender), count / (count + 2)];
+  });
+  const logAppetite = sizes.length ? mean([...sizes, [0, PRIOR_WEIGHT.size]]) : undefined;
   const first = pooled(contenders, 'first');
   const retry = pooled(contenders, 'retry');
 
@@ -106,7 +105,7 @@ export function route(beliefs: readonly Belief[], failed: readonly string[], att
   const isUntroubled = beliefs.every(
     ({ first }) => first.tries < TRIES_BEFORE_EXPLORING && first.tries - first.passes < 0.5,
   );
-  if (!failed.length && isUntroubled) return bestBy(beliefs, ({ cost }) => cost);
+  if (!failed.length && isUntroubled) return bestBy(beliefs, ({ hopedCost }) => hopedCost);
 
   const strongCost = mean(
     beliefs.map(({ cost, first, retry }) => [

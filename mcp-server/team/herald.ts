@@ -1,6 +1,7 @@
 import type { Model } from '../models/roster.ts';
 import { scoreOf } from '../models/scores.ts';
 import { listCostOfTask } from '../models/track-record.ts';
+import { whyFailed } from '../runs/failure-analysis.ts';
 import { isDone, isSettled, type RunState, workTasks } from '../runs/state.ts';
 import { HERALD, type Member, type Task } from '../runs/task.ts';
 import { accountOfWork, MEETING_MANNERS } from './meetings/briefing.ts';
@@ -28,7 +29,7 @@ export function appointHerald(models: readonly Model[], { scores }: Resources): 
   }));
 }
 
-/** A digest at each half of the work, or each quarter of a long plan. */
+/** A digest at each half of the work, or each quarter of a long plan, until something has failed for good. */
 export function heraldDigest(state: RunState, resources: Resources): Task[] {
   const herald = state.team.meets && state.team.members.find(({ role }) => role === HERALD);
   if (!herald) return [];
@@ -36,7 +37,7 @@ export function heraldDigest(state: RunState, resources: Resources): Task[] {
   const stage = Math.floor(((work.length >= 12 ? 4 : 2) * work.filter(isSettled).length) / work.length);
   const id = `${DIGESTS}${state.round}/${stage}`;
   const earlier = contributionsTo(state, DIGESTS);
-  if (!stage || state.tasks.has(id) || !earlier.every(isSettled)) return [];
+  if (!stage || whyFailed(state) || state.tasks.has(id) || !earlier.every(isSettled)) return [];
 
   // A deputy that has had to take over stays in office.
   const acting = earlier.findLast(isDone)?.attempts.at(-1)?.model ?? herald.model;

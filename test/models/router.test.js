@@ -28,9 +28,12 @@ test('without any record it starts on the cheapest model and moves up', () => {
 });
 
 test('it stays with a cheap model that passes', () => {
-  expect(choose([model('dear', 10), model('cheap', 1, { first: [9, 10], appetite: [10, 10] })])).toBe(
-    'cheap',
-  );
+  expect(
+    choose([
+      model('dear', 10, { retry: [1, 1], appetite: [1, 1] }),
+      model('cheap', 1, { first: [9, 10], appetite: [10, 10] }),
+    ]),
+  ).toBe('cheap');
 });
 
 test('observed cost outweighs list price', () => {
