@@ -37,7 +37,7 @@ export const createTeam = defineOperation({
       team: { name, members: seats },
       purpose: { kind: 'create_team' as const, name },
     };
-    const run = launch(
+    const run = await launch(
       settings,
       [{ type: 'team_assembled', team: { name, members, meets: true } }],
       resources,

@@ -133,7 +133,7 @@ class Engine {
     if (!state.base && !state.settings.check && !openTasks(state).some(({ task }) => needsCopy(task))) return;
     if (!this.files) {
       const repository = await Repository.open(this.roster.places, state.settings.repository);
-      this.files = { repository, copies: new CopyPool(repository) };
+      this.files = { repository, copies: new CopyPool(repository, (message) => this.journal.warn(message)) };
     }
     if (!state.base)
       this.journal.append({ type: 'snapshot_taken', revision: await takeSnapshot(this.files.repository) });

@@ -1,5 +1,5 @@
 import type { Model } from '../models/roster.ts';
-import { scoreOf } from '../models/scores.ts';
+import { NEUTRAL_SCORE, scoreOf } from '../models/scores.ts';
 import { listCostOfTask } from '../models/track-record.ts';
 import { whyFailed } from '../runs/failure-analysis.ts';
 import { isDone, isSettled, type RunState, workTasks } from '../runs/state.ts';
@@ -10,9 +10,10 @@ import type { Resources } from './resources.ts';
 
 const DIGESTS = '@herald/';
 
-/** The fastest model by measurement; without any, one tagged as fast, and then the cheapest. The next is its deputy. */
+/** The fastest model; among equals one tagged as fast, and then the cheapest. The next is its deputy. */
 export function appointHerald(models: readonly Model[], { scores }: Resources): Member[] {
-  const speed = (model: Model): number => scoreOf(scores, model).dimensions?.response_speed ?? 0;
+  const measured = (model: Model): number | undefined => scoreOf(scores, model).dimensions?.response_speed;
+  const speed = (model: Model): number => measured(model) ?? NEUTRAL_SCORE;
   const tagged = (model: Model): number => Number(model.capabilities.some((name) => /^fast/i.test(name)));
   const ranked = [...models].sort(
     (a, b) => speed(b) - speed(a) || tagged(b) - tagged(a) || listCostOfTask(a) - listCostOfTask(b),
@@ -21,7 +22,7 @@ export function appointHerald(models: readonly Model[], { scores }: Resources): 
     name: HERALD,
     role: HERALD,
     model: model.id,
-    reason: speed(model)
+    reason: measured(model)
       ? `The fastest, with a response speed of ${speed(model)}.`
       : 'Likely the fastest; no speed is measured yet.',
     candidates: ranked.slice(0, 2).map(({ id }) => id),

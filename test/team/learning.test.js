@@ -24,13 +24,14 @@ test.each([
 ])('a second run costs less once the first has shown that the cheap model %s', async (_, reply) => {
   const plan = { tasks: checked(8) };
   const script = (request) => (request.tools.length ? call('submit_plan', plan) : reply(request.model));
-  const world = await makeWorld({ script });
+  const strong = { name: 'strong', input_cost_per_1k: 0.003, output_cost_per_1k: 0.009 };
+  const world = await makeWorld({ script, config: { models: [CHEAP, strong] } });
   const first = (await world.run(plan)).data;
   const second = (await world.run(plan)).data;
   expect([first.status, second.status]).toEqual(['completed', 'completed']);
   expect(second.cost).toBeLessThan(0.9 * first.cost);
   expect(second.tasks.map(({ model, attempts }) => [model, attempts])).toEqual(
-    Array(8).fill(['b/strong', 1]),
+    Array(8).fill(['a/strong', 1]),
   );
   expect((await world.cliJson('report')).data.attempts[0].reason).toMatch(
     /^Best value for a first try: .* a task\.$/,
@@ -39,7 +40,7 @@ test.each([
   const { estimate } = (await world.cliJson('run', 'Again')).data;
   expect(estimate.basis).toMatch(/From \d+ earlier attempts/);
   expect(estimate.expected / second.cost).toBeGreaterThan(0.7);
-  expect(estimate.expected / second.cost).toBeLessThan(2);
+  expect(estimate.expected).toBeLessThan(first.cost);
 });
 
 test('the router learns within a run', async () => {

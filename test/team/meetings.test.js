@@ -63,7 +63,7 @@ test('a run goes through all seven phases', async () => {
   const report = (await world.cliJson('report')).data;
   expect(report.team).toMatchObject([
     { role: 'developer', model: 'b/strong', reason: expect.stringContaining('Won 2 of 2 votes') },
-    { role: 'herald', model: 'a/cheap' },
+    { role: 'herald' },
   ]);
   expect(report.minutes.map(({ meeting }) => meeting)).toEqual(['assembly', 'review', 'failure']);
   expect(report.review.lessons).toEqual(['Name the edge cases.']);

@@ -16,6 +16,7 @@ import { wantsMeetings } from '../../team/meetings/sitting.ts';
 import { callableModels, loadResources, type Resources } from '../../team/resources.ts';
 import { resolveTeam } from '../../team/saved-teams.ts';
 import { repositoryIdFor } from '../../workspace/repository.ts';
+import { requireSandbox } from '../../workspace/sandbox/availability.ts';
 
 const DEFAULT_CONCURRENCY = 8;
 
@@ -45,8 +46,13 @@ export function settingsFor(plan: Plan, { roster }: Resources): RunSettings {
   };
 }
 
-export function launch(settings: RunSettings, events: RunEvent[], resources: Resources): LiveRun {
+export async function launch(
+  settings: RunSettings,
+  events: RunEvent[],
+  resources: Resources,
+): Promise<LiveRun> {
   const { places, source } = resources.roster;
+  await requireSandbox(places);
   const warnings = resources.warnings.map((message): RunEvent => ({ type: 'warned', message }));
   const journal = Journal.create(
     places,

@@ -8,6 +8,7 @@ import { findRun } from '../../runs/run-folder.ts';
 import type { RunState } from '../../runs/state.ts';
 import type { Places } from '../../store/places.ts';
 import { loadResources, type Resources } from '../../team/resources.ts';
+import { requireSandbox } from '../../workspace/sandbox/availability.ts';
 
 export const runId = z.string().optional().describe('Default: the latest run.');
 
@@ -35,6 +36,7 @@ export async function continueRun(
 ): Promise<LiveRun> {
   const folder = findRun(places, id);
   const resources = await loadResources(places);
+  await requireSandbox(places);
   const journal = await Journal.open(folder, keyScrubber(resources.roster.source.value.providers, places));
   try {
     journal.append(...(await prepare(journal.state, resources)));

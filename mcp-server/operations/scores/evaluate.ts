@@ -42,7 +42,7 @@ export const evaluateModels = defineOperation({
       undefined,
       resources,
     );
-    const run = launch(
+    const run = await launch(
       settings,
       [{ type: 'snapshot_taken', revision: EMPTY_PROJECT }, ...addWork(work, settings, resources)],
       resources,
