@@ -1,6 +1,15 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { ATTRIBUTES, type Repository, type Revision } from './repository.ts';
+import { FolderView } from './listing.ts';
+import { ATTRIBUTES, type Change, type Repository, type Revision } from './repository.ts';
+import { removeFolder } from './scratch.ts';
+
+interface Start {
+  base: Revision;
+  /** From what the copy's index holds. */
+  toBase: readonly Change[];
+  excluded: readonly string[];
+}
 
 const IDENTITY = ['-c', 'user.name=Teamwork', '-c', 'user.email=teamwork@localhost'];
 const CONFIG = '[user]\nname = Teamwork\nemail = teamwork@localhost\n[commit]\ngpgsign = false';
@@ -9,8 +18,7 @@ const CONFIG = '[user]\nname = Teamwork\nemail = teamwork@localhost\n[commit]\ng
 export async function makeAgentRepository(
   repository: Repository,
   at: { workTree: string; index: string },
-  base: Revision,
-  excluded: readonly string[],
+  { base, toBase, excluded }: Start,
 ): Promise<void> {
   const folder = join(at.workTree, '.git');
   const files = {
@@ -26,5 +34,16 @@ export async function makeAgentRepository(
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), `${text}\n`);
   }
-  await repository.git(['read-tree', '--reset', `--index-output=${join(folder, 'index')}`, base], at);
+  // git goes by an index's time stamp to notice a file that changed within the same tick.
+  cpSync(at.index, join(folder, 'index'), { preserveTimestamps: true });
+  if (toBase.length) await repository.stage(join(folder, 'index'), toBase);
+}
+
+/** `git clean` passes over a repository that was made in one of the project's own folders. */
+export async function removeInnerRepositories(root: string, folders: Iterable<string>): Promise<void> {
+  const view = new FolderView(root);
+  for (const folder of folders) {
+    const path = `${folder}/.git`;
+    if (existsSync(`${root}/${path}`) && view.stat(path)) await removeFolder(join(root, path));
+  }
 }

@@ -1,14 +1,7 @@
-import {
-  constants,
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readlinkSync,
-  symlinkSync,
-} from 'node:fs';
+import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { basename, delimiter, dirname, join, posix, relative, resolve } from 'node:path';
 import type { Environment } from '../store/places.ts';
+import { type Mirror, placeMirror } from './mirror.ts';
 import { entryAt, isInside, projectPath, realPath } from './paths.ts';
 import { editableSources } from './python.ts';
 import type { Repository, Revision } from './repository.ts';
@@ -21,12 +14,9 @@ const REBUILT = /(^|\/)node_modules\/(@[^/]*|\.bin)$|(^|\/)vendor\/(composer|bin
 /** A workspace that is one package of a larger project finds hoisted dependencies above it. */
 const HOISTED = '../node_modules';
 
-/** One entry of a lent folder. `path`, and a `link` that stays in the copy, are relative to the copy's root. */
-type Piece = { path: string } & ({ folder: true } | { copyOf: string } | { link: string });
-
 /** The installed dependencies of the user's folder, lent to working copies by links instead of a reinstall. */
 export class Dependencies {
-  private readonly pieces = new Map<string, Piece[]>();
+  private readonly mirrors = new Map<string, Mirror>();
   private readonly reached = new Set<string>();
   private readonly pythonSources: string[];
 
@@ -34,7 +24,7 @@ export class Dependencies {
     private readonly workspace: string,
     /** Relative to the workspace, with forward slashes. */
     readonly folders: readonly string[],
-    private readonly projectFolders: ReadonlySet<string>,
+    readonly projectFolders: ReadonlySet<string>,
     env: Environment,
   ) {
     const hoisted = findHoisted(workspace);
@@ -68,12 +58,16 @@ export class Dependencies {
 
   /** Real folders of links, so that a link to a sibling package can lead to the copy's own. */
   linkInto(root: string): void {
-    for (const [folder, pieces] of this.pieces) {
-      // The attempt may have removed the package, or put a link of its own in its place.
+    for (const [folder, mirror] of this.mirrors) {
+      // The attempt may have removed the package, or put a link or a file of its own in its place.
       const parent = dirname(join(root, folder));
-      if (realPath(parent) !== parent || entryAt(join(root, folder))) continue;
-      for (const piece of pieces) place(piece, root);
+      if (realPath(parent) === parent && entryAt(parent)?.isDirectory())
+        placeMirror(mirror, join(root, folder), root);
     }
+  }
+
+  placesIn(root: string): string[] {
+    return [...this.mirrors.keys()].map((folder) => join(root, folder));
   }
 
   /** What makes commands in the copy find the project's own tools and packages. */
@@ -93,21 +87,26 @@ export class Dependencies {
     const source = realPath(folder);
     if (!source) return;
     this.reached.add(source);
-    this.pieces.set(path, this.piecesOf(source, path, source));
+    this.mirrors.set(path, this.mirrorOfFolder(source, path, source));
   }
 
-  private piecesOf(folder: string, parent: string, source: string): Piece[] {
-    const entries = readdirSync(folder, { withFileTypes: true }).filter(({ name }) => !CACHES.has(name));
-    const inner = entries.flatMap((entry): Piece | Piece[] => {
-      const [from, path] = [join(folder, entry.name), `${parent}/${entry.name}`];
-      if (entry.isFile()) return { path, copyOf: from };
-      if (entry.isDirectory() && REBUILT.test(path)) return this.piecesOf(from, path, source);
-      if (!entry.isSymbolicLink()) return { path, link: from };
-      const target = resolve(folder, readlinkSync(from));
-      if (!isInside(source, target)) this.reached.add(target);
-      return { path, link: this.hasPlaceInCopy(target) ? relative(this.workspace, target) : target };
-    });
-    return [{ path: parent, folder: true }, ...inner];
+  private mirrorOfFolder(folder: string, parent: string, source: string): Mirror {
+    const entries = new Map<string, Mirror>();
+    for (const entry of readdirSync(folder, { withFileTypes: true })) {
+      const { name } = entry;
+      const [from, path] = [join(folder, name), `${parent}/${name}`];
+      if (CACHES.has(name)) continue;
+      if (entry.isFile()) entries.set(name, { copyOf: from });
+      else if (entry.isSymbolicLink()) entries.set(name, this.mirrorOfLink(from, source));
+      else entries.set(name, REBUILT.test(path) ? this.mirrorOfFolder(from, path, source) : { link: from });
+    }
+    return { entries };
+  }
+
+  private mirrorOfLink(link: string, source: string): Mirror {
+    const target = resolve(dirname(link), readlinkSync(link));
+    if (!isInside(source, target)) this.reached.add(target);
+    return { link: this.hasPlaceInCopy(target) ? relative(this.workspace, target) : target };
   }
 
   /** False for what lies outside the workspace or in an ignored folder of it. */
@@ -117,14 +116,6 @@ export class Dependencies {
     const isFolder = entryAt(join(this.workspace, top))?.isDirectory();
     return !top || !isFolder || this.projectFolders.has(top) || this.folders.includes(top);
   }
-}
-
-function place(piece: Piece, root: string): void {
-  const path = join(root, piece.path);
-  if ('folder' in piece) mkdirSync(path);
-  else if ('link' in piece) symlinkSync(resolve(root, piece.link), path, 'junction');
-  // The user may have reinstalled since the run began.
-  else if (existsSync(piece.copyOf)) copyFileSync(piece.copyOf, path, constants.COPYFILE_FICLONE);
 }
 
 function isVenv(folder: string): boolean {

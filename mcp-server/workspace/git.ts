@@ -45,10 +45,15 @@ export function runGit(args: readonly string[], options: GitOptions): Promise<Gi
         missing ? invalid(`git could not be started in ${cwd}. Install git and put it on PATH.`) : error,
       );
     });
-    child.on('close', (exit) => {
+    child.on('close', (exit, killedBy) => {
       const code = size > maxBytes ? 0 : (exit ?? 128);
       if (code === 0 || options.accept?.(code)) resolve({ stdout: Buffer.concat(chunks), code });
-      else reject(new Error(`git ${args[0]} failed: ${stderr.trim()}`));
+      else
+        reject(
+          new Error(
+            `git ${args.find((arg) => /^[a-z][a-z-]*$/.test(arg)) ?? args[0]} failed: ${stderr.trim() || (killedBy ?? `exit code ${code}`)}`,
+          ),
+        );
     });
     // The exit code tells of a git that stopped reading.
     child.stdin.on('error', () => {});

@@ -91,8 +91,9 @@ async function mergeWithFolder(repository: Repository, changes: readonly Change[
   const merge = await mergeChanges(repository, changes, ({ path }) => current.get(path));
   const removed = new Set(merge.writes.filter(({ to }) => !to).map(({ path }) => path));
   const blocked = merge.writes.filter(({ path, to }) => to && isBlocked(view, path, removed));
+  const earlier = new Map(changes.map(({ path, found }) => [path, found]));
   return {
-    writes: merge.writes.map((write) => ({ ...write, found: foundAt(view, write) })),
+    writes: merge.writes.map((write) => ({ ...write, found: foundAt(view, write, earlier.get(write.path)) })),
     conflicts: [...merge.conflicts, ...blocked.map(({ path }) => path)],
   };
 }
@@ -110,11 +111,11 @@ function presentAmong(view: FolderView, paths: readonly string[]): string[] {
   );
 }
 
-function foundAt(view: FolderView, { path, from }: Change): Change['found'] {
+function foundAt(view: FolderView, { path, from }: Change, earlier: Change['found']): Change['found'] {
   const stats = view.stat(path);
   if (from) return stats?.isFile() ? { permissions: stats.mode & 0o777 } : undefined;
-  const folder = parentsOf(path).find((parent) => view.stat(parent)?.isDirectory());
-  return folder ? { folder } : undefined;
+  // A landing that was killed may have made folders already.
+  return { folder: earlier?.folder ?? view.nearestFolder(path) };
 }
 
 /** Whether a file or link stands where a folder is needed, or a folder where the file is to go. */

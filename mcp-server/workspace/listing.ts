@@ -40,6 +40,12 @@ export class FolderView {
     return !!stats && (stats.isFile() || stats.isSymbolicLink());
   }
 
+  /** The innermost folder above a path that exists. */
+  nearestFolder(path: string): string {
+    const parent = posix.dirname(path);
+    return this.isRealFolder(parent) ? parent : this.nearestFolder(parent);
+  }
+
   private isRealFolder(path: string): boolean {
     const known = this.isFolder.get(path) ?? !!this.stat(path)?.isDirectory();
     this.isFolder.set(path, known);
@@ -47,10 +53,21 @@ export class FolderView {
   }
 }
 
-/** Every file that belongs to the project: tracked or untracked, but not ignored. */
-export async function listProject(repository: Repository, folder: string): Promise<string[]> {
-  const listed = (await listWithOwnGit(repository, folder)) ?? (await listPlainFolder(repository, folder));
-  return expandNested(new FolderView(folder), listed, (nested) => listProject(repository, nested));
+/** Every file that belongs to the project: tracked or untracked, but not ignored. `knownFiles` spares a look at each. */
+export async function listProject(
+  repository: Repository,
+  folder: string,
+  knownFiles?: Promise<ReadonlySet<string>>,
+): Promise<string[]> {
+  const [listed, known] = await Promise.all([
+    listWithOwnGit(repository, folder).then((paths) => paths ?? listPlainFolder(repository, folder)),
+    knownFiles,
+  ]);
+  const unknown = listed.filter((path) => !known?.has(path));
+  const files = await expandNested(new FolderView(folder), unknown, (nested) =>
+    listProject(repository, nested),
+  );
+  return [...files, ...listed.filter((path) => known?.has(path))];
 }
 
 export async function listPlainFolder(repository: Repository, folder: string): Promise<string[]> {

@@ -17,10 +17,7 @@ export async function prepare(
   staging: string,
 ): Promise<void> {
   const view = new FolderView(repository.places.workspace);
-  for (const { path } of writes) {
-    const folder = parentsOf(path).find((parent) => view.stat(parent)?.isDirectory());
-    accessSync(join(view.root, folder ?? '.'), constants.W_OK);
-  }
+  for (const { path } of writes) accessSync(join(view.root, view.nearestFolder(path)), constants.W_OK);
   const kept = writes.filter(({ to }) => to);
   await repository.withIndex(async (index) => {
     await repository.stage(index, kept);

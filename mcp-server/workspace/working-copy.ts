@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { inTurn } from '../store/lock.ts';
-import { makeAgentRepository } from './agent-repository.ts';
+import { makeAgentRepository, removeInnerRepositories } from './agent-repository.ts';
 import type { CommandResult } from './command.ts';
 import type { Dependencies } from './dependencies.ts';
 import { commandEnvironment } from './environment.ts';
@@ -9,6 +9,7 @@ import { splitRecords } from './git.ts';
 import { expandNested, FolderView, listPlainFolder, NEVER_SOURCE, ownFileTest } from './listing.ts';
 import { entryAt, pathsIn } from './paths.ts';
 import { checkedRevision, type Repository, type Revision } from './repository.ts';
+import { restore } from './restore.ts';
 import type { Sandbox } from './sandbox/sandbox.ts';
 import { regainAccess, removeFolder } from './scratch.ts';
 import { updateIndex } from './snapshot.ts';
@@ -47,10 +48,11 @@ export class WorkingCopy {
   readonly temp: string;
   /** Teamwork's record of the copy, kept outside it. The `.git` inside is the agent's, and is never read. */
   private readonly at: { workTree: string; index: string };
-  /** Patterns for what is in the copy without being part of the project. */
-  private readonly excluded: string[];
+  /** Patterns for the dependency folders. */
+  private readonly lent: string[];
   private base: Revision = '';
-  private recorded: Revision = '';
+  /** What the index holds. Unknown while it is being changed, and after a failure in that. */
+  private recorded?: Revision;
   private readyForCommands?: Promise<void>;
 
   constructor(
@@ -62,21 +64,27 @@ export class WorkingCopy {
     this.root = join(folder, 'work', basename(repository.places.workspace) || 'project');
     this.temp = join(folder, 'tmp');
     this.at = { workTree: this.root, index: join(folder, 'index') };
-    const lent = dependencies.folders.map((path) => `/${path.replace(/[[\]*?\\]/g, '\\$&')}`);
-    this.excluded = [...NEVER_SOURCE, ...lent];
+    this.lent = dependencies.folders.map((path) => `/${path.replace(/[[\]*?\\]/g, '\\$&')}`);
   }
 
   /** Makes the copy hold exactly `revision`, which is `base` or work in progress on it. */
   async reset(base: Revision, revision: Revision): Promise<void> {
-    const used = this.recorded !== '';
-    const beside = pathsIn(dirname(this.root)).filter((path) => path !== this.root);
-    await Promise.all([join(this.root, '.git'), this.temp, ...beside].map(removeFolder));
-    this.keepFolders();
-    await this.repository.git(['read-tree', '--reset', '-u', checkedRevision(revision)], this.at);
-    if (used) await this.repository.git(['clean', '-ffdxq'], this.at);
+    const { recorded, repository, at } = this;
     this.base = checkedRevision(base);
-    this.recorded = revision;
+    this.recorded = undefined;
     this.readyForCommands = undefined;
+    const kept = [this.root, ...this.dependencies.placesIn(this.root)];
+    const beside = pathsIn(dirname(this.root)).filter((path) => !kept.includes(path));
+    const stale = recorded ? [join(this.root, '.git'), this.temp, ...beside] : [this.folder];
+    await Promise.all(stale.map(removeFolder));
+    this.keepFolders();
+    if (recorded) {
+      await restore(repository, at, await repository.changes(recorded, revision), this.lent);
+      await removeInnerRepositories(this.root, this.dependencies.projectFolders);
+    } else {
+      await repository.git(['read-tree', '--reset', '-u', checkedRevision(revision)], at);
+    }
+    this.recorded = revision;
   }
 
   /** Records the copy's files as they are now, leaving out what the project ignores. */
@@ -143,7 +151,8 @@ export class WorkingCopy {
 
   private async recordChanges(): Promise<Revision> {
     const listed = await this.listFiles('--modified', '--others');
-    if (!listed.length) return this.recorded;
+    if (!listed.length && this.recorded) return this.recorded;
+    this.recorded = undefined;
     const view = new FolderView(this.root);
     const list = async (folder: string): Promise<string[]> =>
       expandNested(new FolderView(folder), await listPlainFolder(this.repository, folder), list);
@@ -156,13 +165,15 @@ export class WorkingCopy {
   }
 
   private async listFiles(...kinds: string[]): Promise<string[]> {
-    const excluded = this.excluded.map((pattern) => `--exclude=${pattern}`);
+    const excluded = [...NEVER_SOURCE, ...this.lent].map((pattern) => `--exclude=${pattern}`);
     const args = ['ls-files', '-z', ...kinds, '--exclude-standard', ...excluded];
     return [...new Set(splitRecords(await this.repository.git(args, this.at)))];
   }
 
   private async prepareForCommands(): Promise<void> {
+    const { repository, at, base } = this;
     this.dependencies.linkInto(this.root);
-    await makeAgentRepository(this.repository, this.at, this.base, this.excluded);
+    const toBase = await repository.changes(this.recorded ?? (await this.record()), base);
+    await makeAgentRepository(repository, at, { base, toBase, excluded: [...NEVER_SOURCE, ...this.lent] });
   }
 }

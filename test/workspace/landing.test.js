@@ -41,17 +41,20 @@ function contents(root) {
   return Object.fromEntries(Object.entries(fingerprint(root)).map(([name, print]) => [name, plain(print)]));
 }
 
-test('for any two trees, apply gives the second and undo the first, byte for byte', async () => {
+test('for any two trees, apply gives the second, and undo and a reset of the copy give the first', async () => {
   const world = await makeWorld({ config: false });
-  const property = fc.asyncProperty(tree, tree, async (first, second) => {
+  const property = fc.asyncProperty(tree, tree, tree, async (first, second, litter) => {
     plant(world.workspace, first);
     const before = fingerprint(world.workspace);
-    const { copy, apply, undo } = await openCopy(world);
+    const { copy, apply, undo, base } = await openCopy(world);
     plant(copy.root, second);
     expect(await apply()).toEqual([]);
     expect(contents(world.workspace)).toEqual(contents(copy.root));
     expect(await undo()).toEqual([]);
     expect(fingerprint(world.workspace)).toEqual(before);
+    plant(copy.root, litter);
+    await copy.reset(base, base);
+    expect(contents(copy.root)).toEqual(contents(world.workspace));
   });
   await fc.assert(property, { seed: 20_261, numRuns: 30 });
 });
