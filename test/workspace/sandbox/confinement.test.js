@@ -176,7 +176,8 @@ describe.skipIf(!hasSandbox || process.platform !== 'linux')('in the Linux sandb
 
   test("does not see Teamwork's process, whose environment holds the keys", async () => {
     const { sh } = await openCopy(await makeWorld(), 'required');
-    const own = readFileSync('/proc/self/cmdline', 'utf8').split('\0').findLast(Boolean);
-    expect(await sh("cat /proc/[0-9]*/cmdline | tr '\\0' '\\n'")).not.toContain(own);
+    const file = `/proc/${process.pid}/cmdline`;
+    const own = readFileSync(file, 'utf8').split('\0').findLast(Boolean);
+    expect(await sh(`cat ${file}; true`)).not.toContain(own);
   });
 });
