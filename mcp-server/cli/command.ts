@@ -85,7 +85,7 @@ export function addFlags(command: Command, input: z.ZodObject, omit: readonly st
     if (omit.includes(field)) continue;
     const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
     const value = inner instanceof z.ZodBoolean ? '' : ` <${placeholderFor(inner)}>`;
-    const option = new Option(`--${field.replaceAll('_', '-')}${value}`, schema.description);
+    const option = new Option(`--${field.replaceAll('_', '-')}${value}`, helpFor(schema, inner));
     if (inner instanceof z.ZodArray) {
       const toItem = inner.element instanceof z.ZodObject ? toMember : String;
       option.argParser((text: string, earlier: unknown[] = []) => [
@@ -97,8 +97,14 @@ export function addFlags(command: Command, input: z.ZodObject, omit: readonly st
   }
 }
 
+function helpFor({ description = '' }: z.ZodType, inner: z.core.$ZodType): string {
+  return inner instanceof z.ZodEnum
+    ? `${description} One of: ${inner.options.join(', ')}.`.trim()
+    : description;
+}
+
 function placeholderFor(schema: z.core.$ZodType): string {
-  if (schema instanceof z.ZodEnum) return schema.options.join('|');
+  if (schema instanceof z.ZodEnum) return 'choice';
   if (schema instanceof z.ZodArray)
     return schema.element instanceof z.ZodObject ? 'role=model,...' : 'a,b,...';
   return schema instanceof z.ZodNumber ? 'number' : 'text';

@@ -3,9 +3,11 @@ import * as prompts from '@clack/prompts';
 import { amount } from '../../../config-schema/fields.ts';
 import type { ProvidersConfig } from '../../../config-schema/providers.ts';
 import { invalid } from '../../errors.ts';
-import { currencyOf, hostName, lookUpModel } from '../../models/roster.ts';
+import { currencyOf, hostName, loadRoster, lookUpModel } from '../../models/roster.ts';
+import { columns } from '../../operations/columns.ts';
 import { modelsIn } from '../../operations/config/edit.ts';
-import { showConfig } from '../../operations/config/show.ts';
+import { configWarnings } from '../../operations/config/problems.ts';
+import { describePrice } from '../../operations/config/show.ts';
 import { type Draft, saveSetup } from '../../operations/setup.ts';
 import { providersFile } from '../../store/config-files.ts';
 import { isUserConfig } from '../../store/places.ts';
@@ -48,10 +50,11 @@ export const init: Action = async ({ places, json }) => {
     prompts.cancel('Nothing was changed.');
     return EXIT.notCompleted;
   }
-  await saveSetup(places, draft);
-  const { text, warnings = [] } = await showConfig.run(places, {});
-  prompts.log.success(`Saved ${printable(text)}`);
-  for (const warning of warnings) prompts.log.warn(printable(warning));
+  const saved = await saveSetup(places, draft);
+  const roster = await loadRoster(places);
+  const rows = roster.models.map((model) => [model.id, describePrice(model, roster.currency)]);
+  prompts.log.success(printable(`Saved ${saved}\n${columns(rows)}`));
+  for (const warning of configWarnings(roster)) prompts.log.warn(printable(warning));
   prompts.outro(NEXT_STEPS);
   return EXIT.done;
 };
@@ -64,7 +67,7 @@ async function askHost(config: ProvidersConfig): Promise<void> {
   const current = lookUpModel(models, hostName(config) ?? '');
   const host = await ask(
     prompts.select({
-      message: 'Step 3 of 4. Which model is the host? It writes the plans, so choose a strong one.',
+      message: 'Step 3 of 4. Which model is the host? It plans, so choose a strong one.',
       options: models.map((model) => ({ value: model, label: printable(model.id) })),
       initialValue: typeof current === 'string' ? dearest : current,
     }),

@@ -9,7 +9,7 @@ import type { Places } from '../../store/places.ts';
 import { defineOperation } from '../operation.ts';
 import { CLIENTS, type Client, type Launch, userFolders } from './clients.ts';
 import { type FileChange, makeChanges, requireInside } from './file-change.ts';
-import { SERVER_NAME, serverChanges } from './server-entry.ts';
+import { SERVER_NAME, serverChanges, withoutEmpty } from './server-entry.ts';
 import { skillChanges } from './skill-files.ts';
 
 const NAMES = Object.keys(CLIENTS) as (keyof typeof CLIENTS)[];
@@ -31,7 +31,9 @@ export const install = defineOperation({
     const { servers, skills } = project ?? client.user(folders);
     const { keys, warnings } = configuredKeys(places, client);
     const launch = launchFor(places, !!project);
-    const entry = remove ? undefined : (client.entry?.(launch, keys, process.platform) ?? { ...launch });
+    const entry = remove
+      ? undefined
+      : withoutEmpty(client.entry?.(launch, keys, process.platform) ?? { ...launch });
 
     const server = await serverChanges(resolve(root, servers), client.section, entry);
     const skill = skills ? skillChanges(resolve(root, skills, SERVER_NAME), remove) : undefined;

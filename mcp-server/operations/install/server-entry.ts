@@ -45,8 +45,13 @@ function merged(old: Fields, wanted: Fields): Fields {
   const entry: Fields = { ...old, ...wanted };
   entry.env = { ...fieldsIn(wanted, 'env'), ...ownVariables, ...(!!TEAMWORK_HOME && { TEAMWORK_HOME }) };
   entry.env_vars = [...new Set([old.env_vars ?? [], wanted.env_vars ?? []].flat())];
-  for (const key of ['env', 'env_vars']) if (!Object.keys(entry[key] as object).length) delete entry[key];
-  return entry;
+  return withoutEmpty(entry);
+}
+
+export function withoutEmpty(entry: Fields): Fields {
+  const isEmpty = (key: string): boolean =>
+    /^env(_vars)?$/.test(key) && !Object.keys(entry[key] ?? {}).length;
+  return Object.fromEntries(Object.entries(entry).filter(([key]) => !isEmpty(key)));
 }
 
 function readsAs(format: Format, text: string, section: string, expected: Fields): boolean {
