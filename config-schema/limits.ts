@@ -2,6 +2,8 @@
 export const LIMITS = {
   fileBytes: 32 * 1024 * 1024,
   nesting: 64,
+  /** Keys and values in one file. Reading costs by these, more than by bytes. */
+  values: 1_000_000,
   tasks: 50_000,
   attempts: 20,
   concurrency: 256,

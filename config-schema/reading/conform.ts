@@ -74,7 +74,14 @@ function tidyList(schema: z.ZodArray, value: unknown, path: Path, problems: Prob
   if (typeof given === 'string' && schema.element instanceof z.ZodString && /,(?![^{}]*\})/.test(given)) {
     problems.push(errorAt(path, 'could be one item or several. Write it as a list: ["a", "b"].'));
   }
-  return [given].flat().map((item, i) => tidy(schema.element, item, [...path, i], problems));
+  const items = [given].flat();
+  // Before the items are looked at, so that a list that is far too long is refused at once.
+  const most = schema._zod.bag.maximum;
+  if (typeof most === 'number' && items.length > most) {
+    problems.push(errorAt(path, `is over the limit of ${most} items.`));
+    return [];
+  }
+  return items.map((item, i) => tidy(schema.element, item, [...path, i], problems));
 }
 
 /** Some models send a list as a string of JSON. */

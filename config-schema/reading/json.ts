@@ -1,7 +1,6 @@
 import { createScanner, type Node, type ParseError, parseTree, printParseErrorCode } from 'jsonc-parser';
-import { LIMITS } from '../limits.ts';
 import type { Path } from './problem.ts';
-import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
+import { beyondLimits, entryFor, type Span, START, type Syntax } from './syntax.ts';
 
 /** The usual causes of a syntax error, by the token at fault. */
 const HINTS: [RegExp, string][] = [
@@ -16,8 +15,8 @@ const HINTS: [RegExp, string][] = [
 
 /** JSON with comments and trailing commas. */
 export function parseJson(text: string): Syntax {
-  const deepAt = findTooDeep(text);
-  if (deepAt !== undefined) return tooDeep(deepAt);
+  const refusal = measure(text);
+  if (refusal) return refusal;
   const found: ParseError[] = [];
   const root = parseTree(text, found, { allowTrailingComma: true, allowEmptyContent: true });
   const errors = found.slice(0, 1).map(({ error, offset, length }) => {
@@ -77,15 +76,18 @@ function repeatedKeys(node: Node): Syntax['errors'] {
   });
 }
 
-/** The parser recurses, so depth is measured first, on the flat stream of tokens. */
-function findTooDeep(text: string): number | undefined {
+/** The parser recurses and keeps a node for each value, so the flat stream of tokens is measured first. */
+function measure(text: string): Syntax | undefined {
   const scanner = createScanner(text, true);
-  let depth = 0;
+  let [depth, values] = [0, 0];
   while (scanner.getPosition() < text.length) {
     scanner.scan();
     const first = text[scanner.getTokenOffset()];
+    if (first === '{' || first === '[') depth++;
     if (first === '}' || first === ']') depth--;
-    if ((first === '{' || first === '[') && ++depth > LIMITS.nesting) return scanner.getTokenOffset();
+    if (first === ',' || first === ':') values++;
+    const refusal = beyondLimits(depth, values, scanner.getTokenOffset());
+    if (refusal) return refusal;
   }
   return undefined;
 }

@@ -19,8 +19,13 @@ export type Parser = (text: string) => Syntax;
 
 export const START: Span = { offset: 0, length: 0 };
 
-export function tooDeep(offset: number): Syntax {
-  const message = `nested more than ${LIMITS.nesting} levels deep.`;
+/** The refusal of a text that has got this deep, or this many keys and values, by `offset`. */
+export function beyondLimits(depth: number, values: number, offset: number): Syntax | undefined {
+  if (depth <= LIMITS.nesting && values <= LIMITS.values) return undefined;
+  const message =
+    depth > LIMITS.nesting
+      ? `nested more than ${LIMITS.nesting} levels deep.`
+      : `over the limit of ${LIMITS.values} keys and values.`;
   return { data: undefined, errors: [{ offset, length: 1, message }], locate: () => START };
 }
 

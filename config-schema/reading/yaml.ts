@@ -1,21 +1,36 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, Parser, parseDocument, visit } from 'yaml';
+import {
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  Parser,
+  parseDocument,
+  visit,
+  type YAMLMap,
+} from 'yaml';
 import { LIMITS } from '../limits.ts';
 import type { Path } from './problem.ts';
-import { entryFor, type Span, START, type Syntax, tooDeep } from './syntax.ts';
+import { beyondLimits, entryFor, type Span, START, type Syntax } from './syntax.ts';
 
 /** In place of the library's words, for the slips that people make most. */
 const CAUSES: Record<string, string> = {
   BLOCK_AS_IMPLICIT_KEY: 'a value with ": " in it needs quotes, or a line is indented wrongly',
   MULTIPLE_DOCS: 'the file holds more than one document. Remove the "---" between them',
-  DUPLICATE_KEY: 'this key is given twice. Remove one',
 };
 
 export function parseYaml(written: string): Syntax {
   const text = withPlainSpacing(written);
-  const deepAt = findTooDeep(text);
-  if (deepAt !== undefined) return tooDeep(deepAt);
+  const refusal = measure(text);
+  if (refusal) return refusal;
   // Every scalar is read as text and the schema decides its type, so `id: 1.10` and `check: true` survive.
-  const document = parseDocument(text, { schema: 'failsafe', merge: true, prettyErrors: false });
+  const document = parseDocument(text, {
+    schema: 'failsafe',
+    merge: true,
+    prettyErrors: false,
+    uniqueKeys: false,
+  });
   const errors = document.errors.slice(0, 1).map(({ pos, code, message }) => ({
     offset: pos[0],
     length: pos[1] - pos[0],
@@ -33,6 +48,8 @@ export function parseYaml(written: string): Syntax {
           message: `*${node.source} is used inside itself.`,
         });
       }
+      // The library's own search for repeated keys takes quadratic time.
+      if (isMap(node)) errors.push(...repeatedKey(node));
       const isNull = isScalar(node) && node.type === 'PLAIN' && /^(|~|null)$/i.test(String(node.value));
       if (isNull && key !== 'key') node.value = null;
     },
@@ -54,14 +71,31 @@ function withPlainSpacing(text: string): string {
 }
 
 /** The library recurses to build a document, so depth is measured first, on its parser's own stack. */
-function findTooDeep(text: string): number | undefined {
+function measure(text: string): Syntax | undefined {
   const parser = new Parser();
+  let values = 0;
   for (const lexeme of new Lexer().lex(text)) {
     Array.from(parser.next(lexeme));
+    if (lexeme === ',' || lexeme === ':' || lexeme === '-') values += lexeme === ':' ? 2 : 1;
     // The stack also holds the document and the scalar being read.
-    if (parser.stack.length > LIMITS.nesting + 2) return parser.offset;
+    const refusal = beyondLimits(parser.stack.length - 2, values, parser.offset);
+    if (refusal) return refusal;
   }
   return undefined;
+}
+
+function repeatedKey({ items }: YAMLMap): Syntax['errors'] {
+  const seen = new Set<unknown>();
+  for (const { key } of items) {
+    if (!isScalar(key)) continue;
+    if (seen.has(key.value)) {
+      return [
+        { offset: key.range?.[0] ?? 0, length: 1, message: `"${key.value}" is given twice. Remove one.` },
+      ];
+    }
+    seen.add(key.value);
+  }
+  return [];
 }
 
 function locateIn(root: unknown, path: Path): Span {

@@ -57,6 +57,7 @@ const TABLES = {
     [
       ['Size of a file that Teamwork reads as input', `${LIMITS.fileBytes >> 20} MB`],
       ['Nesting in such a file', `${LIMITS.nesting} levels`],
+      ['Keys and values in such a file', LIMITS.values.toLocaleString('en')],
       ['Tasks in a plan', LIMITS.tasks.toLocaleString('en')],
       ['Attempts at a task', LIMITS.attempts],
       ['Attempts at once', LIMITS.concurrency],

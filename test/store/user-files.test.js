@@ -189,6 +189,19 @@ describe('limits', () => {
     ['deep YAML blocks', 'plan.yaml', `${'- '.repeat(100_000)}x`, 'nested more than 64 levels'],
     ['aliases that multiply', 'plan.yaml', laughs.join('\n'), 'alias'],
     ['an alias inside itself', 'plan.yaml', 'goal: g\n_note: &a [*a]', 'inside itself'],
+    [
+      'too many values',
+      'plan.json',
+      `[${'1,'.repeat(LIMITS.values + 1)}]`,
+      'limit of 1000000 keys and values',
+    ],
+    ['a repeated key', 'plan.yaml', 'goal: a\nbudget: 1\nbudget: 9', ':3: "budget" is given twice'],
+    [
+      'a long list of the wrong things',
+      'plan.json',
+      `{"tasks":[${'1,'.repeat(60_000)}]}`,
+      /tasks: is over the limit of 50000 items.$/,
+    ],
     ['too many tasks', 'plan.json', tasks(LIMITS.tasks + 1), 'tasks: is over the limit of 50000 items'],
   ])('refuse %s', async (_, name, content, message) => {
     const world = await withFiles({ [name]: content });
