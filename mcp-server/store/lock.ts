@@ -53,8 +53,9 @@ function tryToEnter(folder: string, ticket: string): boolean {
     mkdirSync(folder, { recursive: true });
     writeFileSync(join(folder, ticket), '');
   } catch (error) {
-    // The last holder removed the folder just now.
-    if (codeOf(error) === 'ENOENT') return false;
+    // The last holder removed the folder just now. Windows reports that as a lack of permission.
+    if (codeOf(error) === 'ENOENT' || (process.platform === 'win32' && codeOf(error) === 'EPERM'))
+      return false;
     throw error;
   }
   const rivals = readdirSync(folder).filter((other) => other !== ticket && !clearIfDead(folder, other));

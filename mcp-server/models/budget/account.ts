@@ -14,6 +14,7 @@ import {
   noteSetback,
   type Setback,
   settleAbandoned,
+  settleLease,
   spentInMonth,
 } from './ledger.ts';
 
@@ -37,6 +38,7 @@ interface Waiter {
 /** How far the ledger may lag behind a run that is calling models. */
 const LAG_MS = 200;
 const POLL_MS = 50;
+const RETRY_MS = 1000;
 
 /** A run's dealings with the shared ledger: the queue of its calls, and the renewal of its lease. */
 export class Account {
@@ -71,7 +73,12 @@ export class Account {
     this.timer = undefined;
     await this.renewing;
     this.refuseAll(new Error('The run has stopped.'));
-    await this.renew((ledger) => delete ledger.leases[this.terms.runId]);
+    try {
+      await this.renew((ledger) => delete ledger.leases[this.terms.runId]);
+    } catch (error) {
+      this.closeLater(Date.now());
+      throw error;
+    }
   }
 
   /** Waits until the worst case of a call is covered. Throws `OverBudget` if it never can be. */
@@ -193,6 +200,16 @@ export class Account {
       this.renewedAt = performance.now();
     }
     for (const [waiter, answer] of answered) waiter.give(answer);
+  }
+
+  /** A server outlives its runs, and while it lives nobody else will free their money and slots. */
+  private closeLater(stoppedAt: number): void {
+    const { ledger: file, runId, costOfRun } = this.terms;
+    const settle = (ledger: Ledger): void => {
+      const isResumed = (ledger.leases[runId]?.heartbeat ?? 0) > stoppedAt;
+      if (!isResumed) settleLease(ledger, runId, costOfRun);
+    };
+    setTimeout(() => file.update(settle).catch(() => this.closeLater(stoppedAt)), RETRY_MS).unref();
   }
 
   private dequeue(waiter: Waiter): void {

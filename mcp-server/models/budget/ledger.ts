@@ -91,10 +91,15 @@ export type CostReader = (folder: string) => number | undefined;
 /** Closes the leases of processes that died, charging what their journals show. */
 export function settleAbandoned(ledger: Ledger, costOfRun: CostReader): void {
   for (const [runId, lease] of Object.entries(ledger.leases)) {
-    if (!isAbandoned(lease)) continue;
-    post(ledger, lease, costOfRun(lease.folder) ?? lease.posted + lease.held, new Date(lease.heartbeat));
-    delete ledger.leases[runId];
+    if (isAbandoned(lease)) settleLease(ledger, runId, costOfRun);
   }
+}
+
+export function settleLease(ledger: Ledger, runId: string, costOfRun: CostReader): void {
+  const lease = ledger.leases[runId];
+  if (!lease) return;
+  post(ledger, lease, costOfRun(lease.folder) ?? lease.posted + lease.held, new Date(lease.heartbeat));
+  delete ledger.leases[runId];
 }
 
 /** A model's request counts as of `now`. */
