@@ -49,8 +49,8 @@ export class Account {
   private renewing?: Promise<void>;
   private changedMeanwhile = false;
   private renewedAt = 0;
-  /** The ledger lacks something that has happened, or the lease holds more than is in use. */
-  private behind = false;
+  /** Renewals that are due soon: after a call, one to post it and one to give back what was leased for more. */
+  private due = 0;
   private timer?: NodeJS.Timeout;
 
   constructor(private readonly terms: AccountTerms) {
@@ -108,14 +108,14 @@ export class Account {
     if (!setback && !this.ledger.setbacks[modelId]) return;
     noteSetback(this.ledger, modelId, setback, Date.now());
     this.unshared.set(modelId, this.ledger.setbacks[modelId]);
-    this.behind = true;
+    this.due = 2;
   }
 
   private watched(reservation: Reservation): Reservation {
-    this.behind = true;
+    this.due = 2;
     const settle: Reservation['settle'] = (cost, tokens) => {
       reservation.settle(cost, tokens);
-      this.behind = true;
+      this.due = 2;
       this.advance();
     };
     return { ...reservation, settle };
@@ -157,7 +157,7 @@ export class Account {
   private tick(): void {
     this.advance();
     const age = performance.now() - this.renewedAt;
-    if (age >= (this.behind ? LAG_MS : HEARTBEAT_MS)) this.renewInBackground();
+    if (age >= (this.due ? LAG_MS : HEARTBEAT_MS)) this.renewInBackground();
   }
 
   private renewInBackground(): void {
@@ -181,7 +181,7 @@ export class Account {
         settleAbandoned(ledger, costOfRun);
         for (const [modelId, setback] of this.unshared) noteSetback(ledger, modelId, setback, now);
         this.unshared.clear();
-        this.behind = false;
+        this.due = Math.max(0, this.due - 1);
         this.allowance.renew(ledger, { monthlyBudget: monthlyBudget(), now }, (ask) => {
           answered = this.answerQueue(ask);
         });
@@ -190,7 +190,7 @@ export class Account {
       onMonth?.(spentInMonth(this.ledger, new Date()));
     } catch (error) {
       this.allowance.revoke();
-      this.behind = true;
+      this.due = 2;
       for (const [waiter, answer] of answered) {
         if (isReservation(answer)) answer.settle(0);
         waiter.give(error as Error);

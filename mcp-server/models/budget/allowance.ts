@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { HEARTBEAT_MS, type Holder } from '../../store/holder.ts';
 import { LONGEST_WAIT_MS, ModelFailure } from '../failure.ts';
 import type { Model } from '../roster.ts';
-import { fitCall, fullGrant, type Grant, leastGrant, OverBudget, type Quote } from './grant.ts';
+import { fitCall, type Grant, leastGrant, OverBudget, type Quote } from './grant.ts';
 import {
   emptyLedger,
   isQuotaUsedUp,
@@ -61,6 +61,8 @@ export class Allowance {
   private readonly inFlight = new Set<Grant>();
   /** The run's cost may rise to this without another lease. */
   private ceiling = 0;
+  /** The largest reservation since the last renewal, by which the next lease is sized. */
+  private dearest = 0;
   private renewedAt = -Infinity;
   private readonly slots = new Slots();
   private corrections: Correction[] = [];
@@ -102,14 +104,10 @@ export class Allowance {
 
     const left = monthlyBudget - spentInMonth(ledger, new Date(now));
     const month = { left, unleased: left - sumOver(others, ({ held }) => held) };
-    let dearest = 0;
-    serve((claim) => {
-      const answer = this.fromLedger(claim, month, now);
-      if (isReservation(answer)) dearest = Math.max(dearest, fullGrant(claim.quote).amount);
-      return answer;
-    });
+    serve((claim) => this.fromLedger(claim, month, now));
     const { reserved } = this;
-    const spare = Math.min((month.unleased - reserved) * SLICE, MOST_CALLS_AHEAD * dearest);
+    const spare = Math.min((month.unleased - reserved) * SLICE, MOST_CALLS_AHEAD * this.dearest);
+    this.dearest = 0;
     Object.assign(lease, { held: reserved + Math.max(0, spare), ...this.slots.record() });
     this.ceiling = this.spent + lease.held;
     // An unchanged ledger is not written, which keeps waiting cheap.
@@ -182,6 +180,7 @@ export class Allowance {
     };
     const reservation = { ...grant, overage, settle };
     this.inFlight.add(reservation);
+    this.dearest = Math.max(this.dearest, grant.amount);
     this.slots.enter(model);
     return reservation;
   }
