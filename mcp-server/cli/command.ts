@@ -74,7 +74,9 @@ export function addOperation(
       if (args[i] !== undefined && field in input) throw invalid(`${field} is given twice. Remove one.`);
       input[field] ??= args[i];
     });
-    const outcome = await operation.run(places, input);
+    const outcome = await operation.run(places, input, async (run) =>
+      (await import('./run-actions.ts')).foreground(run),
+    );
     print(outcome, json);
     return outcome.failed ? failureCode : EXIT.done;
   });
@@ -83,7 +85,8 @@ export function addOperation(
 export function addFlags(command: Command, input: z.ZodObject, omit: readonly string[] = []): void {
   for (const [field, schema] of Object.entries<z.ZodType>(input.shape)) {
     if (omit.includes(field)) continue;
-    const inner = schema instanceof z.ZodOptional ? schema.unwrap() : schema;
+    const inner =
+      schema instanceof z.ZodOptional || schema instanceof z.ZodDefault ? schema.unwrap() : schema;
     const value = inner instanceof z.ZodBoolean ? '' : ` <${placeholderFor(inner)}>`;
     const option = new Option(`--${field.replaceAll('_', '-')}${value}`, helpFor(schema, inner));
     if (inner instanceof z.ZodArray) {
