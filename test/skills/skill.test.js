@@ -2,10 +2,12 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
+import { conform } from '../../config-schema/reading/conform.ts';
 import { TOOLS } from '../../mcp-server/mcp/tools.ts';
-import { CONFIG_VERBS } from '../../mcp-server/operations/config/verbs.ts';
+import { resumeRun } from '../../mcp-server/operations/runs/resume.ts';
 import { commandsIn, examplesIn, fileProblems, parseOnly } from '../support/examples.js';
 import { connect } from '../support/mcp.js';
+import { byTask, call, task } from '../support/script.js';
 import { KEY, makeWorld, ROOT } from '../support/world.js';
 
 const SKILL = join(ROOT, 'skills', 'teamwork');
@@ -42,11 +44,10 @@ test('a wrong command would be caught', () => {
   expect(() => parseOnly(['config', 'add-key'])).toThrow('unknown command');
 });
 
-test('every tool and every configuration action has an example', () => {
-  const calls = ['SKILL.md', ...REFERENCES].flatMap(callsIn);
-  expect(new Set(calls.map(([tool]) => tool))).toEqual(new Set(Object.keys(TOOLS)));
-  const actions = calls.filter(([tool]) => tool === 'configure_provider').map(([, { action }]) => action);
-  expect(new Set(actions)).toEqual(new Set(Object.keys(CONFIG_VERBS)));
+test.each(Object.keys(TOOLS))('%s has an example of each action', (name) => {
+  const calls = ['SKILL.md', ...REFERENCES].flatMap(callsIn).filter(([tool]) => tool === name);
+  const actions = TOOLS[name].input.shape.action?.options ?? [undefined];
+  expect(new Set(calls.map(([, { action }]) => action))).toEqual(new Set(actions));
 });
 
 /** The provider of the examples, at the address of the test's own server. */
@@ -71,4 +72,20 @@ test('the examples of teams and scores work', async () => {
     ([tool, { action, meeting }]) => tool !== 'run_tasks' && action !== 'evaluate' && !meeting,
   );
   for (const call of calls) await ok(...call);
+});
+
+test('the examples of resuming fit the operation, which is stricter than the tool declares', () => {
+  const resumes = callsIn('references/recovery.md').filter(([, { action }]) => action === 'resume');
+  const problems = resumes.map(([, { action: _, ...input }]) => conform(resumeRun.input, input).problems);
+  expect(problems).toEqual([[], []]);
+});
+
+test('on the command line, a goal waits for approval as the skill says', async () => {
+  const script = byTask({ plan: [call('submit_plan', { tasks: [task('a')] })] });
+  const world = await makeWorld({ script });
+  const [plan, approve] = examplesIn(read('references/command-line.md'))
+    .flatMap(commandsIn)
+    .filter(([command]) => command === 'run' || command === 'approve');
+  expect(JSON.parse((await world.cli(...plan)).stdout).status).toBe('awaiting_approval');
+  expect(JSON.parse((await world.cli(...approve, '--check', 'true')).stdout).status).toBe('completed');
 });
