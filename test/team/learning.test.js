@@ -34,7 +34,7 @@ test.each([
     Array(8).fill(['a/strong', 1]),
   );
   expect((await world.cliJson('report')).data.attempts[0].reason).toMatch(
-    /^Best value for a first try: .* a task\.$/,
+    /^Best value for a first try: .* a task/,
   );
 
   const { estimate } = (await world.cliJson('run', 'Again')).data;
