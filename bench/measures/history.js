@@ -22,7 +22,7 @@ export async function history(rig) {
     // From starting the editor's server to its first board, with nothing cached.
     async 'The board'(workspace) {
       const server = await rig.server([command, 'mcp'], { TEAMWORK_CLIENT: 'extension' });
-      await server.request('teamwork/overview', { workspace, runs: BOARD_RUNS });
+      await server.request('teamwork/overview', { workspace, input: { runs: BOARD_RUNS } });
       await server.close();
     },
   };

@@ -14,6 +14,7 @@ test('a report comes as Markdown, JSON or one HTML page, with model text as text
     .filter((line) => !line.startsWith('    '))
     .join('\n');
   expect(markdown).toContain('    # Heading');
+  expect(markdown).toMatch(/^\| --- .*\n\| a \| unchecked \| a\/cheap \| \$[\d.]+ \|\n\n/m);
   expect(prose).not.toMatch(/[^\\]<img|[^\\]\[a\]|^# Heading/m);
   expect(markdown).not.toContain('\u001b');
   expect(JSON.parse(await report('json')).models).toMatchObject([{ model: 'a/cheap', calls: 1 }]);
