@@ -1,15 +1,15 @@
-import { existsSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { messageOf } from '../errors.ts';
 import { ownerOf } from '../runs/owner.ts';
 import { readEntries } from '../runs/reader.ts';
 import { runIds, runsFolder } from '../runs/run-folder.ts';
+import { withLock } from '../store/lock.ts';
 import type { Places } from '../store/places.ts';
 import { Repository, repositoryIdFor } from '../workspace/repository.ts';
 
-/** Objects this fresh may belong to a run that is starting now. Git renews an object that is written again. */
+/** Objects this fresh may belong to a run that is starting now. */
 const GRACE_MS = 60_000;
-const EMPTY_TREE = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
 
 /**
  * Deletes the objects that no remaining run needs from the workspace's private git directory. No ref names
@@ -34,15 +34,18 @@ export async function pruneSnapshots(places: Places): Promise<string | undefined
     }
   }
   const repository = await Repository.open(places, id);
-  const root = await treeOf(repository, named);
-  // The next snapshot takes the files in this index to be stored already.
-  await repository.git(['prune', `--expire=${expiry}`, root], {
-    index: join(repository.folder, 'snapshot-index'),
-  });
-  // Being fresh, it would keep all that it names through the next prune too.
-  if (root !== EMPTY_TREE)
-    rmSync(join(repository.folder, 'objects', root.slice(0, 2), root.slice(2)), { force: true });
+  await withLock(join(repository.folder, 'prune'), () => keepOnly(repository, named, expiry));
   return undefined;
+}
+
+async function keepOnly(repository: Repository, objects: ReadonlySet<string>, expiry: string): Promise<void> {
+  // The next snapshot takes the files in this index to be stored already, so they count as needed.
+  const roots = { index: join(repository.folder, 'snapshot-index') };
+  await repository.git(['update-ref', 'refs/kept', await treeOf(repository, objects)]);
+  // A large snapshot is stored as a pack, which has to be written again to lose a part of it.
+  const quickly = ['--quiet', '-n', '--window=0', '--no-write-bitmap-index'];
+  await repository.git(['repack', '-A', '-d', `--unpack-unreachable=${expiry}`, ...quickly], roots);
+  await repository.git(['prune', `--expire=${expiry}`], roots);
 }
 
 /** One tree that holds all of these objects that exist; a command line has no room for them. */

@@ -1,4 +1,4 @@
-import { readdirSync, utimesSync } from 'node:fs';
+import { readdirSync, rmSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { prune } from '../../mcp-server/operations/prune.ts';
@@ -80,4 +80,18 @@ test('a run that cannot be read is kept, and so are the snapshots', async () => 
   const { data, failed } = await prune.run(world.places(), { run_id });
   expect([data.kept[0].reason, failed]).toEqual(['its journal cannot be read', true]);
   expect(storedFiles(world)).toContain('words of a');
+});
+
+test('a large snapshot loses the files that are gone, and keeps those that the next run needs', async () => {
+  const many = Array.from({ length: 320 }, (_, i) => [`src/${i}.txt`, `file number ${i}.`]);
+  const world = await makeWorld({ files: Object.fromEntries(many) });
+  const plan = { tasks: [task('a', { check: 'grep "file number 8." src/8.txt' })] };
+  await world.run(plan);
+  rmSync(world.path('src/7.txt'));
+  await world.run(plan);
+  expect(storedFiles(world)).toContain('file number 7.');
+  expect((await prune.run(world.places(), { keep: 0 })).data.removed).toHaveLength(2);
+  expect(storedFiles(world)).not.toContain('file number 7.');
+  expect(storedFiles(world)).toContain('file number 9.');
+  expect((await world.run(plan)).data.tasks[0].status).toBe('verified');
 });
