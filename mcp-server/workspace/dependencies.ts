@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { basename, delimiter, dirname, join, posix, relative, resolve } from 'node:path';
 import type { Environment } from '../store/places.ts';
 import { type Mirror, placeMirror } from './mirror.ts';
-import { entryAt, isInside, projectPath, realPath } from './paths.ts';
+import { entryAt, isInside, outermost, projectPath, realPath } from './paths.ts';
 import { editableSources } from './python.ts';
 import type { Repository, Revision } from './repository.ts';
 
@@ -16,6 +16,8 @@ const HOISTED = '../node_modules';
 
 /** The installed dependencies of the user's folder, lent to working copies by links instead of a reinstall. */
 export class Dependencies {
+  /** The places outside a copy that its dependencies are read from. */
+  readonly sources: string[];
   private readonly mirrors = new Map<string, Mirror>();
   private readonly reached = new Set<string>();
   private readonly pythonSources: string[];
@@ -30,6 +32,8 @@ export class Dependencies {
     const hoisted = findHoisted(workspace);
     for (const folder of folders) this.lend(join(workspace, folder), folder);
     if (hoisted) this.lend(hoisted, HOISTED);
+    // The workspace itself is never opened, so it cannot stand for what is in it.
+    this.sources = outermost([...this.reached].filter((path) => !isInside(path, workspace)));
     const environments = [
       ...folders.filter(isVenv).map((folder) => join(workspace, folder)),
       ...[env.VIRTUAL_ENV, env.CONDA_PREFIX].flatMap((folder) => folder || []),
@@ -49,11 +53,6 @@ export class Dependencies {
     const own = await repository.among(revision, present);
     const lent = present.filter((folder) => !own.includes(folder));
     return new Dependencies(workspace, lent, projectFolders, env);
-  }
-
-  /** The places outside a copy that its dependencies are read from. */
-  get sources(): string[] {
-    return [...this.reached];
   }
 
   /** Real folders of links, so that a link to a sibling package can lead to the copy's own. */

@@ -1,11 +1,19 @@
 import { lstatSync, readdirSync, realpathSync, type Stats } from 'node:fs';
-import { isAbsolute, join, relative, sep } from 'node:path';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { codeOf } from '../errors.ts';
 
 /** A folder counts as inside itself. */
 export function isInside(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** Leaves out each path that lies within another. */
+export function outermost(paths: readonly string[]): string[] {
+  const all = new Set(paths);
+  const isCovered = (path: string): boolean =>
+    dirname(path) !== path && (all.has(dirname(path)) || isCovered(dirname(path)));
+  return [...all].filter((path) => !isCovered(path));
 }
 
 /** Relative to the root and with forward slashes, as git writes paths. */

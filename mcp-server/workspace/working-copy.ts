@@ -73,15 +73,15 @@ export class WorkingCopy {
     this.base = checkedRevision(base);
     this.recorded = undefined;
     this.readyForCommands = undefined;
-    const kept = [this.root, ...this.dependencies.placesIn(this.root)];
-    const beside = pathsIn(dirname(this.root)).filter((path) => !kept.includes(path));
-    const stale = recorded ? [join(this.root, '.git'), this.temp, ...beside] : [this.folder];
-    await Promise.all(stale.map(removeFolder));
-    this.keepFolders();
     if (recorded) {
-      await restore(repository, at, await repository.changes(recorded, revision), this.lent);
-      await removeInnerRepositories(this.root, this.dependencies.projectFolders);
+      const [changes] = await Promise.all([repository.changes(recorded, revision), this.clearSurroundings()]);
+      await Promise.all([
+        restore(repository, at, changes, this.lent),
+        removeInnerRepositories(this.root, this.dependencies.projectFolders),
+      ]);
     } else {
+      await removeFolder(this.folder);
+      this.keepFolders();
       await repository.git(['read-tree', '--reset', '-u', checkedRevision(revision)], at);
     }
     this.recorded = revision;
@@ -138,6 +138,13 @@ export class WorkingCopy {
     } finally {
       this.keepFolders();
     }
+  }
+
+  private async clearSurroundings(): Promise<void> {
+    const kept = [this.root, ...this.dependencies.placesIn(this.root)];
+    const beside = pathsIn(dirname(this.root)).filter((path) => !kept.includes(path));
+    await Promise.all([join(this.root, '.git'), this.temp, ...beside].map(removeFolder));
+    this.keepFolders();
   }
 
   /** A command may remove the copy's folders, or put links in their place for Teamwork to follow. */

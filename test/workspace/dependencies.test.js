@@ -60,6 +60,11 @@ for (const sandbox of ['off', 'required']) {
       });
       link('../../inner@1/node_modules/inner', world.path(`${store}/dep@1/node_modules/inner`));
       link(`../../../${store}/dep@1/node_modules/dep`, world.path('packages/web/node_modules/dep'));
+      // Far more links into the store than the sandbox could mount one by one.
+      for (let i = 0; i < 1000; i++) {
+        world.write({ [`${store}/more@${i}/index.js`]: '' });
+        link(`../../../${store}/more@${i}`, world.path(`packages/web/node_modules/more${i}`));
+      }
       link('../../../lib', world.path('packages/web/node_modules/@app/lib'));
       const { sh, changed } = await openCopy(world, sandbox);
       expect(await sh(`${CHANGE_SIBLING}; cd packages/web; node .; node -p 'require("dep")'`)).toBe(

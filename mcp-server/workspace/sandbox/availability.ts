@@ -85,11 +85,11 @@ async function tryOut(env: Environment): Promise<Availability> {
 
 /** What the sandbox said, if it could not run a command that does nothing. */
 async function start(programs: Programs, inherited: Record<string, string>): Promise<string | undefined> {
-  const { enclose } = await import('./runtime.ts');
+  const { enclose, wrapperFor } = await import('./runtime.ts');
   return withScratch(async (cwd) => {
     const policy = { writable: [cwd], hidden: [], readable: [] };
     const trial = { command: 'true', env: { ...inherited, TMPDIR: cwd, TMP: cwd } };
-    const { command, env } = await enclose(trial, { programs, policy, emptyFile: '/dev/null' });
+    const { command, env } = enclose(trial, await wrapperFor({ programs, policy, emptyFile: '/dev/null' }));
     const signal = new AbortController().signal;
     const { exitCode, output } = await runCommand(command, { cwd, env, timeoutMs: 30_000, signal });
     return exitCode === 0 ? undefined : output || 'it gave no reason';

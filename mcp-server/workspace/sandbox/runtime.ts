@@ -44,25 +44,27 @@ const CACHES = [
   'ZIG_GLOBAL_CACHE_DIR',
 ];
 
-/** Gives the launch that runs this one inside the sandbox. */
-export async function enclose({ command, env }: Launch, enclosure: Enclosure): Promise<Launch> {
+/** Gives the launch that runs this one through a wrapper. */
+export function enclose({ command, env }: Launch, wrapper: string): Launch {
   const searchPath = (env.PATH ?? '').split(delimiter).map((folder) => realPath(folder) ?? folder);
   return {
-    command: await wrap(enclosure, findShell('')),
+    command: wrapper,
     env: {
       ...env,
       ...Object.fromEntries(CACHES.map((name) => [name, `${env.TMPDIR}/.cache/${name}`])),
       // Version managers put links on PATH from folders that are hidden inside.
       PATH: searchPath.join(delimiter),
       npm_config_update_notifier: 'false',
-      ...(enclosure.proxy && { NODE_USE_ENV_PROXY: '1' }),
+      NODE_USE_ENV_PROXY: '1',
       // A model's text travels as data, and is never part of the command line that builds the sandbox.
       TEAMWORK_COMMAND: command,
     },
   };
 }
 
-async function wrap({ programs, policy, proxy, emptyFile }: Enclosure, shell: string): Promise<string> {
+/** The command line that builds the sandbox. It serves any command. */
+export async function wrapperFor({ programs, policy, proxy, emptyFile }: Enclosure): Promise<string> {
+  const shell = findShell('');
   const files = policy.hidden.filter((path) => entryAt(path)?.isFile());
   const start = `TMPDIR="$TMP" exec ${shell} -c "$TEAMWORK_COMMAND"`;
   const shared = {

@@ -16,6 +16,8 @@ const LIMITS =
 /** Runs the commands of one run, confined where the user's setting and the system allow it. */
 export class Sandbox {
   private setting?: Promise<Omit<Enclosure, 'policy'> | undefined>;
+  /** By policy, since making one starts two processes. */
+  private readonly wrappers = new Map<string, string>();
 
   constructor(
     private readonly places: Places,
@@ -28,9 +30,12 @@ export class Sandbox {
     this.setting ??= this.open();
     const setting = await this.setting;
     if (!setting) return runCommand(command, options);
-    const { enclose } = await import('./runtime.ts');
+    const { enclose, wrapperFor } = await import('./runtime.ts');
     const policy = policyFor(this.places, needs);
-    const launch = await enclose({ command, env: options.env }, { ...setting, policy });
+    const key = JSON.stringify(policy);
+    const wrapper = this.wrappers.get(key) ?? (await wrapperFor({ ...setting, policy }));
+    this.wrappers.set(key, wrapper);
+    const launch = enclose({ command, env: options.env }, wrapper);
     const result = await runCommand(launch.command, { ...options, env: launch.env });
     // Otherwise a model would spend its turns on working around the failure.
     const hitLimit = result.exitCode !== 0 && SIGNS_OF_A_LIMIT.test(result.output);
