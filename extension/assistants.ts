@@ -43,6 +43,10 @@ const newer = vscode as unknown as {
   };
 };
 
+export function isTrae(): boolean {
+  return /trae/i.test(vscode.env.appName);
+}
+
 /** Makes the server and the skill known to the editor's own assistant, and to others on request. */
 export class Assistants {
   private readonly changed = new vscode.EventEmitter<void>();
@@ -130,7 +134,7 @@ export class Assistants {
   /** Clients' files name the extension's folder, which moves with each update. Trae has no other way in. */
   private async keepInstalled(folder: vscode.WorkspaceFolder): Promise<void> {
     const installed = this.installedIn(folder);
-    const isFirstInTrae = /trae/i.test(vscode.env.appName) && !installed.trae && usesTeamwork(folder);
+    const isFirstInTrae = isTrae() && !installed.trae && usesTeamwork(folder);
     const moved = Object.keys(installed).filter((client) => installed[client] !== this.context.extensionPath);
     for (const client of isFirstInTrae ? ['trae', ...moved] : moved) await this.install(folder, client);
     if (isFirstInTrae) this.announce('trae');

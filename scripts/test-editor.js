@@ -2,7 +2,7 @@
 // With --desktop, or off Linux, the extension-host suite runs in a downloaded desktop VS Code instead.
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { findChromium, installCodeServer } from '../test/editor/support/code-server.js';
+import { cacheFolder, findChromium, installCodeServer } from '../test/editor/support/code-server.js';
 import { root } from './prepare.js';
 
 /** Runs a command with loopback as its only network. */
@@ -10,6 +10,10 @@ const OFFLINE = ['unshare', '--map-root-user', '--net', 'sh', '-c', 'ip link set
 
 function run([program, ...args], options) {
   return spawnSync(program, args, { cwd: root, stdio: 'inherit', ...options }).status ?? 1;
+}
+
+function withTools(tools) {
+  return { env: { ...process.env, TEAMWORK_TEST_TOOLS: JSON.stringify(tools) } };
 }
 
 const args = process.argv.slice(2);
@@ -24,10 +28,14 @@ const vitest = [
 ];
 
 if (run([process.execPath, join(root, 'scripts', 'package.js')])) process.exit(1);
-if (desktop) process.exit(run([...vitest, '--mode', 'desktop']));
+if (desktop) {
+  const { downloadAndUnzipVSCode } = await import('@vscode/test-electron');
+  const tools = { desktop: await downloadAndUnzipVSCode({ cachePath: cacheFolder }) };
+  process.exit(run([...vitest, '--mode', 'desktop'], withTools(tools)));
+}
 
 const tools = { chromium: findChromium(), ...installCodeServer() };
 const canGoOffline = run([...OFFLINE, 'true'], { stdio: 'ignore' }) === 0;
 if (!canGoOffline) console.error('No network namespace can be made here, so the editor is not cut off.');
-const env = { ...process.env, TEAMWORK_TEST_TOOLS: JSON.stringify(tools) };
-process.exit(run([...(canGoOffline ? OFFLINE : []), ...vitest, ...args], { env }));
+
+process.exit(run([...(canGoOffline ? OFFLINE : []), ...vitest, ...args], withTools(tools)));

@@ -117,8 +117,10 @@ export class Dialog {
     });
   }
 
-  private list(placeholder: string, items: Choice[]): QuickPick<Choice> {
-    return Object.assign(window.createQuickPick<Choice>(), { placeholder, items });
+  private list(prompt: string, items: Choice[]): QuickPick<Choice> {
+    const list = Object.assign(window.createQuickPick<Choice>(), { items });
+    // Newer editors have a line for the question, which is easier to read than a placeholder.
+    return Object.assign(list, 'prompt' in list ? { prompt: withoutLinks(prompt) } : { placeholder: prompt });
   }
 
   /** Each input stays until the next replaces it, so that the dialog does not flicker. */

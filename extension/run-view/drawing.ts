@@ -1,4 +1,3 @@
-import type { Overview } from '../../mcp-server/operations/editor/overview.ts';
 import type { Passage } from '../../mcp-server/runs/transcript-view.ts';
 import { clip, printable } from '../../mcp-server/text.ts';
 import { drawCosts, drawTimeline } from '../../mcp-server/views/charts.ts';
@@ -9,21 +8,24 @@ import type { RunView, TaskView } from '../../mcp-server/views/run-view.ts';
 import { drawTasks } from '../../mcp-server/views/task-list.ts';
 import { actionsFor, type RunAction } from '../commands/run-actions.ts';
 import { t } from '../words.ts';
-import { drawPlanForm } from './plan-form.ts';
+import { type Choices, drawPlanForm } from './plan-form.ts';
 
 const LONGEST_PASSAGE = 20_000;
 
 /** The shared drawings of a run, with what only an editor can offer: buttons, a form and transcripts. */
 export function drawRun(
   view: RunView,
-  choices: Pick<Overview, 'models' | 'roles'>,
+  choices: Choices,
   transcripts: ReadonlyMap<string, { passages: Passage[] }>,
 ): Html {
   const link = (path: string): Html =>
     html`<button class="link" data-action="reviewChanges" data-path="${path}">${path}</button>`;
   const extra = (task: TaskView, attempt: number): Html =>
     drawAttemptExtras(task, attempt, transcripts.get(task.id)?.passages);
-  const tasks = view.proposal ? view.tasks.filter(({ kind }) => kind !== 'work') : view.tasks;
+  const tasks =
+    view.summary.status === 'awaiting_approval'
+      ? view.tasks.filter(({ kind }) => kind !== 'work')
+      : view.tasks;
   return html`${[
     drawHeader(view, t, drawActions(view)),
     drawGraph(view, t),
@@ -55,6 +57,20 @@ function drawActions({ summary, files }: RunView): Html {
   return html`<div id="actions" class="actions">${buttons}</div>`;
 }
 
+/** A call is recorded as its name and JSON, in which a file or a script is one long line. */
+function spelledOut(call: string): string {
+  const [name = ''] = call.split(' ', 1);
+  try {
+    const fields = Object.entries(JSON.parse(call.slice(name.length))).map(([field, value]) => {
+      const text = typeof value === 'string' ? value : JSON.stringify(value, null, 2);
+      return `${field}:${text.includes('\n') ? '\n' : ' '}${text}`;
+    });
+    return [name, ...fields].join('\n');
+  } catch {
+    return call;
+  }
+}
+
 function drawAttemptExtras(task: TaskView, attempt: number, passages: Passage[] | undefined): Html {
   const names: Partial<Record<Passage['kind'], string>> = {
     prompt: t('Prompt'),
@@ -67,7 +83,7 @@ function drawAttemptExtras(task: TaskView, attempt: number, passages: Passage[] 
     ?.filter((passage) => passage.attempt === attempt && names[passage.kind])
     .map(
       ({ kind, text }) =>
-        html`<small>${names[kind]}</small><pre tabindex="0">${printable(clip(text, LONGEST_PASSAGE))}</pre>`,
+        html`<small>${names[kind]}</small><pre tabindex="0">${printable(clip(kind === 'call' ? spelledOut(text) : text, LONGEST_PASSAGE))}</pre>`,
     );
   const changed = !!task.attempts[attempt - 1]?.files.length;
   return html`<details id="transcript-${task.id}-${attempt}" data-transcript="${task.id}">

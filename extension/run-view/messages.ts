@@ -2,7 +2,9 @@ import type { PlanTask } from '../../config-schema/plan.ts';
 
 /** What the user has changed in the plan form. A part that is as it was is absent. */
 export interface PlanEdits {
-  tasks?: PlanTask[];
+  /** To approve, every task, whole. To resume, the changed fields of the changed tasks. */
+  tasks?: Partial<PlanTask>[];
+  team?: string;
   check?: string;
   budget?: number;
 }

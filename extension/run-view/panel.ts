@@ -1,6 +1,6 @@
 import { commands, type Uri, type WebviewPanel } from 'vscode';
 import { messageOf } from '../../mcp-server/errors.ts';
-import type { Overview } from '../../mcp-server/operations/editor/overview.ts';
+
 import type { Passage } from '../../mcp-server/runs/transcript-view.ts';
 import { oneLine } from '../../mcp-server/text.ts';
 import { taskAnchor } from '../../mcp-server/views/graph.ts';
@@ -60,7 +60,7 @@ export class RunPanel {
   private async draw(): Promise<Html> {
     const { project, runId: run_id } = this;
     const view = await project.ask('run', { run_id });
-    if (view.summary.status !== this.view?.summary.status) this.edits = {};
+    if (view.stoppedAt !== this.view?.stoppedAt) this.edits = {};
     this.view = view;
     for (const [task_id, { readAt }] of this.transcripts) {
       const state = JSON.stringify(view.tasks.find(({ id }) => id === task_id));
@@ -70,9 +70,9 @@ export class RunPanel {
         readAt: state,
       });
     }
-    const choices: Pick<Overview, 'models' | 'roles'> = view.proposal
+    const choices = view.stoppedAt
       ? await project.ask('overview', { runs: 1 })
-      : { models: [], roles: [] };
+      : { models: [], roles: [], teams: [] };
     return drawRun(view, choices, this.transcripts);
   }
 

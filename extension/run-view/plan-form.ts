@@ -2,62 +2,101 @@ import type { PlanTask } from '../../config-schema/plan.ts';
 import type { Overview } from '../../mcp-server/operations/editor/overview.ts';
 import { taskAnchor } from '../../mcp-server/views/graph.ts';
 import { type Html, html, section } from '../../mcp-server/views/html.ts';
-import type { RunView } from '../../mcp-server/views/run-view.ts';
+import type { RunView, TaskView } from '../../mcp-server/views/run-view.ts';
+import { actionsFor } from '../commands/run-actions.ts';
 import { t } from '../words.ts';
 
-type Choices = Pick<Overview, 'models' | 'roles'>;
+export type Choices = Pick<Overview, 'models' | 'roles' | 'teams'>;
 
-/** The plan that awaits approval, as a form. The page's script reads the fields by their names. */
-export function drawPlanForm({ proposal, summary }: RunView, choices: Choices): Html {
-  if (!proposal || summary.status !== 'awaiting_approval') return html``;
-  const { tasks, estimate } = proposal;
-  return section(
-    'plan',
-    t('Plan'),
-    html`<p class="muted">${t('Change anything before you approve.')} ${estimate.basis}</p>
-    <form id="plan-form" data-keep>
-      <div id="plan-tasks">${tasks.map((task) => drawTask(task, choices, estimate.models[task.id]))}</div>
-      <template>${drawTask({ id: '', description: '' }, choices)}</template>
-      <p><button type="button" class="secondary" data-add>${t('Add a Task')}</button></p>
-      <div class="fields">
-        <label>${t('Check of the merged result')}<input name="run_check" class="code" value="${summary.check}"></label>
-        <label>${t('Budget')} (${summary.currency})
-          <input name="run_budget" type="number" min="0" step="any" value="${summary.budget}"></label>
-      </div>
-      <div class="actions"><button type="button" class="primary" data-action="approve">${t('Approve and Run')}</button></div>
-    </form>`,
-  );
+/** The work that has yet to be done, as a form. The page's script reads the fields by their names. */
+export function drawPlanForm(view: RunView, choices: Choices): Html {
+  const { proposal, summary } = view;
+  const offered = actionsFor({ ...summary, has_changes: false });
+  if (proposal && offered.includes('approve')) {
+    const boxes = proposal.tasks.map((task) =>
+      drawTask(task, choices, { anchor: taskAnchor(task.id), routedTo: proposal.estimate.models[task.id] }),
+    );
+    const hint = html`<p class="muted">${t('Change anything before you approve.')}</p>`;
+    return section('plan', t('Plan'), [hint, drawForm(view, choices, boxes, 'approve')]);
+  }
+  const work = view.tasks.filter(({ kind }) => kind === 'work');
+  if (proposal || !work.length || !offered.includes('resume')) return html``;
+  const boxes = work
+    .filter(({ status }) => status !== 'verified' && status !== 'unchecked')
+    .map((task) => drawTask(asPlanned(task), choices, { begun: true }));
+  const form = html`<details><summary>${t('You can change the unfinished tasks before you resume.')}</summary>
+    ${drawForm(view, choices, boxes, 'resume')}</details>`;
+  return section('revision', t('Plan'), form);
 }
 
-function drawTask(task: PlanTask, { models, roles }: Choices, routedTo?: string): Html {
+function asPlanned({
+  id,
+  title,
+  description,
+  dependsOn,
+  role,
+  pinnedTo,
+  check,
+  protect,
+}: TaskView): PlanTask {
+  return { id, title, description, depends_on: dependsOn, role, model: pinnedTo, check, protect };
+}
+
+function drawForm(view: RunView, choices: Choices, boxes: Html[], action: 'approve' | 'resume'): Html {
+  const { summary, stoppedAt, tasks } = view;
+  const resumes = action === 'resume';
+  const teams = choices.teams.filter(({ file }) => resumes && file).map(({ name }) => name);
+  const ids = JSON.stringify(tasks.map(({ id }) => id));
+  return html`<form id="form-${stoppedAt}" data-keep data-ids="${ids}" ${resumes && 'data-resumes'}>
+    <div id="plan-tasks">${boxes}</div>
+    <template>${drawTask({ id: '', description: '' }, choices, {})}</template>
+    <p><button type="button" class="secondary" data-add>${t('Add a Task')}</button></p>
+    <div class="fields">
+      <label>${t('Check of the merged result')}
+        <input name="run_check" class="code" value="${summary.check}"></label>
+      <label>${t('Budget')} (${summary.currency})
+        <input name="run_budget" type="number" min="0" step="any" value="${summary.budget}"></label>
+      ${teams.length > 0 && drawSelect(t('Team'), 'run_team', teams, undefined, t('Keep the team'))}
+    </div>
+    <div class="actions"><button type="button" class="primary" data-action="${action}">
+      ${resumes ? t('Resume') : t('Approve and Run')}</button></div>
+  </form>`;
+}
+
+function drawSelect(label: string, name: string, values: string[], chosen?: string, none?: string): Html {
+  const options = [...new Set([...values, ...(chosen ? [chosen] : [])])].map(
+    (value) => html`<option value="${value}" ${value === chosen && 'selected'}>${value}</option>`,
+  );
+  const blank = none && html`<option value="">${none}</option>`;
+  return html`<label>${label}<select name="${name}">${blank}${options}</select></label>`;
+}
+
+/** A task of a run that has begun can be changed, but neither removed nor freed of its role or model. */
+function drawTask(
+  task: PlanTask,
+  { models, roles }: Choices,
+  { anchor, routedTo, begun }: { anchor?: string; routedTo?: string; begun?: boolean },
+): Html {
   const automatic = routedTo && !task.model ? t('Automatic ({0} first)', routedTo) : t('Automatic');
-  const field = (label: string, name: string, value: string | undefined): Html =>
-    html`<label>${label}<input name="${name}" class="code" value="${value}"></label>`;
-  const options = (names: string[], chosen: string | undefined): Html[] =>
-    [...new Set([...names, ...(chosen ? [chosen] : [])])].map(
-      (name) => html`<option ${name === chosen && 'selected'}>${name}</option>`,
-    );
-  return html`<fieldset class="card" id="${task.id && taskAnchor(task.id)}" data-task="${JSON.stringify(task)}">
+  const [roleNames, modelIds] = [roles.map(({ name }) => name), models.map(({ id }) => id)];
+  const list = (label: string, name: string, values: string[] | undefined): Html =>
+    html`<label>${label}<input name="${name}" class="code" value="${values?.join(', ')}"></label>`;
+  // A parser drops a line break that follows <textarea>, so one is given for it to drop.
+  const lines = (text = ''): string => `\n${text}`;
+  return html`<fieldset class="card" id="${anchor}" data-task="${JSON.stringify(task)}">
     <legend>${task.id}</legend>
     <div class="fields">
       <label class="double">${t('Title')}<input name="title" value="${task.title}"></label>
-      <label>${t('Role')}<select name="role"><option value="">${t('Automatic')}</option>
-        ${options(
-          roles.map(({ name }) => name),
-          task.role,
-        )}</select></label>
-      <label>${t('Model')}<select name="model"><option value="">${automatic}</option>
-        ${options(
-          models.map(({ id }) => id),
-          task.model,
-        )}</select></label>
+      ${drawSelect(t('Role'), 'role', roleNames, task.role ?? 'developer')}
+      ${drawSelect(t('Model'), 'model', modelIds, task.model, begun && task.model ? undefined : automatic)}
     </div>
-    <label>${t('Description')}<textarea name="description" required rows="2">${task.description}</textarea></label>
+    <label>${t('Description')}<textarea name="description" required>${lines(task.description)}</textarea></label>
     <div class="fields">
-      <label class="double">${t('Check')}<textarea name="check" class="code" rows="1">${task.check}</textarea></label>
-      ${field(t('After'), 'depends_on', task.depends_on?.join(', '))}
-      ${field(t('Protected files'), 'protect', task.protect?.join(', '))}
+      <label class="double">${t('Check')}
+        <textarea name="check" class="code" rows="1">${lines(task.check)}</textarea></label>
+      ${list(t('After'), 'depends_on', task.depends_on)}
+      ${list(t('Protected files'), 'protect', task.protect)}
     </div>
-    <p><button type="button" class="link" data-remove>${t('Remove')}</button></p>
+    <p>${!begun && html`<button type="button" class="link" data-remove>${t('Remove')}</button>`}</p>
   </fieldset>`;
 }

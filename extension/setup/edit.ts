@@ -1,4 +1,5 @@
 import type { Draft } from '../../mcp-server/operations/setup.ts';
+import { isTrae } from '../assistants.ts';
 import type { Scene } from '../commands/command.ts';
 import { converse, type Dialog } from '../dialog/dialog.ts';
 import { confirm } from '../notices.ts';
@@ -45,10 +46,16 @@ function askScope(dialog: Dialog): Promise<'workspace' | 'user'> {
 }
 
 async function askSharing(dialog: Dialog, credentialsFile: string): Promise<boolean> {
-  const choice = await dialog.pick(t('Where should your keys be kept?'), [
-    { value: 'editor', label: t("In the editor's secret storage only") },
-    { value: 'both', label: t('Also for the command line and other assistants'), detail: credentialsFile },
-  ]);
+  // Trae's assistant starts the server from a file, and so cannot be handed the editor's secrets.
+  const usual = isTrae() ? 'both' : 'editor';
+  const choice = await dialog.pick(
+    t('Where should your keys be kept?'),
+    [
+      { value: 'editor', label: t("In the editor's secret storage only") },
+      { value: 'both', label: t('Also for the command line and other assistants'), detail: credentialsFile },
+    ],
+    usual,
+  );
   return choice === 'both';
 }
 

@@ -2,7 +2,7 @@ import { env, ThemeIcon, TreeItemCollapsibleState, type TreeView } from 'vscode'
 import type { BoardRun } from '../../mcp-server/operations/editor/board.ts';
 import type { Overview } from '../../mcp-server/operations/editor/overview.ts';
 import type { TaskStatus } from '../../mcp-server/runs/state.ts';
-import { money } from '../../mcp-server/text.ts';
+import { money, oneLine } from '../../mcp-server/text.ts';
 import type { TaskView } from '../../mcp-server/views/run-view.ts';
 import { statusName } from '../../mcp-server/views/words.ts';
 import { actionsFor } from '../commands/run-actions.ts';
@@ -37,7 +37,7 @@ function runRow(run: BoardRun, project: Project, expanded: boolean): Row {
   return {
     ...opening({ run_id }),
     id: run_id,
-    label: title,
+    label: oneLine(title, 48),
     description: joined(state, facts),
     tooltip: [title, joined(state, facts), new Date(created_at ?? 0).toLocaleString(env.language)].join('\n'),
     iconPath: statusIcon(status),
@@ -59,6 +59,7 @@ function stateRow(run: BoardRun, state: TaskStatus, all: TaskView[]): Row[] {
     {
       id: `${run.run_id} ${state}`,
       label: statusName(state, t),
+      iconPath: new ThemeIcon('list-unordered'),
       description: `${tasks.length}`,
       collapsibleState: tasks.length > 20 ? Collapsed : Expanded,
       children: () => tasks.map((task) => taskRow(run, task)),

@@ -26,7 +26,7 @@ function press(button: HTMLButtonElement): void {
   const { action, task: task_id, attempt, path } = button.dataset;
   const [form, box] = [planForm(), button.closest('fieldset')];
   if (action) {
-    if (action === 'approve' && form && !form.reportValidity()) return;
+    if ((action === 'approve' || action === 'resume') && form && !form.reportValidity()) return;
     editor.postMessage({
       type: 'act',
       action,

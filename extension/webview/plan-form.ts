@@ -4,6 +4,7 @@ import type { PlanEdits } from '../run-view/messages.ts';
 type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 
 const LISTS = ['depends_on', 'protect'];
+const EMPTIED = { depends_on: [], protect: [], check: '' };
 
 export function readEdits(form: HTMLFormElement): PlanEdits {
   const changed = (name: string): string | undefined => {
@@ -11,8 +12,13 @@ export function readEdits(form: HTMLFormElement): PlanEdits {
     return field && field.value !== field.defaultValue ? field.value.trim() : undefined;
   };
   const [check, budget] = [changed('run_check'), changed('run_budget')];
+  const team = form.querySelector<HTMLSelectElement>('[name=run_team]')?.value;
+  const boxes = taskBoxes(form);
+  const resumes = 'resumes' in form.dataset;
+  const tasks = resumes ? boxes.flatMap(readChanges) : boxes.map(readTask);
   return {
-    tasks: taskBoxes(form).map(readTask),
+    ...((tasks.length > 0 || !resumes) && { tasks }),
+    ...(team && { team }),
     // A tool takes an empty text for an absent field; a blank one says that there is to be no check.
     ...(check !== undefined && { check: check || ' ' }),
     ...(budget && { budget: Number(budget) }),
@@ -33,6 +39,16 @@ function readTask(box: HTMLFieldSetElement): PlanTask {
   return task;
 }
 
+/** A stopped run takes only what differs, so a field that was emptied has to say so. */
+function readChanges(box: HTMLFieldSetElement): Partial<PlanTask>[] {
+  const before = { ...EMPTIED, ...JSON.parse(box.dataset.task ?? '{}') };
+  const now = { ...EMPTIED, ...readTask(box) };
+  const changed = Object.entries(now).filter(
+    ([name, value]) => JSON.stringify(value) !== JSON.stringify(before[name]),
+  );
+  return changed.length ? [{ ...Object.fromEntries(changed), id: now.id }] : [];
+}
+
 /** A comma within braces belongs to a glob. */
 function splitList(text: string): string[] {
   return text
@@ -44,7 +60,10 @@ function splitList(text: string): string[] {
 export function addTask(form: HTMLFormElement): void {
   const box = form.querySelector('template')?.content.firstElementChild?.cloneNode(true);
   if (!(box instanceof HTMLFieldSetElement)) return;
-  const taken = taskBoxes(form).map((each) => readTask(each).id);
+  const taken = [
+    ...JSON.parse(form.dataset.ids ?? '[]'),
+    ...taskBoxes(form).map((each) => readTask(each).id),
+  ];
   let number = taken.length + 1;
   while (taken.includes(`task-${number}`)) number++;
   const id = `task-${number}`;

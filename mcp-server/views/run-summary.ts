@@ -1,3 +1,4 @@
+import type { FailureAnalysis } from '../runs/failure-analysis.ts';
 import { money, oneLine } from '../text.ts';
 import { type Html, html, section } from './html.ts';
 import type { RunView } from './run-view.ts';
@@ -18,8 +19,15 @@ export function drawHeader(view: RunView, t: Translate, actions?: Html): Html {
     <dl>${figuresOf(view, t).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
     ${actions}
     ${summary.reason && html`<p class="prose notice bad">${summary.reason}</p>`}
+    ${summary.progress && html`<p class="prose notice busy">${summary.progress}</p>`}
+    ${summary.analysis && drawAnalysis(summary.analysis)}
     ${summary.warnings.map((warning) => html`<p class="prose notice warn">${warning}</p>`)}
   </header>`;
+}
+
+function drawAnalysis({ cause, options }: FailureAnalysis): Html {
+  const ways = options.map(({ how }) => html`<li>${how}</li>`);
+  return html`<div class="notice idle"><p class="prose">${cause}</p><ol>${ways}</ol></div>`;
 }
 
 function figuresOf({ summary, workingMs, files }: RunView, t: Translate): [string, string][] {

@@ -12,7 +12,8 @@ import { roundMoney } from '../text.ts';
 
 export interface AttemptView
   extends Pick<AttemptState, 'model' | 'reason' | 'detail' | 'check' | 'files' | 'cost'> {
-  status: AttemptOutcome | 'running' | 'interrupted';
+  /** A planner or a speaker has no check, so it has `answered` where work would be `unchecked`. */
+  status: AttemptOutcome | 'answered' | 'running' | 'interrupted';
   /** Milliseconds of working time since the run began. Waits, as for approval, are left out. */
   start: number;
   end: number;
@@ -21,8 +22,10 @@ export interface AttemptView
 export interface TaskView
   extends Pick<Task, 'id' | 'kind' | 'title' | 'description' | 'dependsOn' | 'check'> {
   role?: string;
-  status: TaskStatus;
+  protect: string[];
+  status: TaskStatus | 'answered';
   model?: string;
+  pinnedTo?: string;
   cost: number;
   answer?: string;
   reason?: string;
@@ -42,6 +45,8 @@ export interface RunView {
   summary: RunSummary;
   title: string;
   undone: boolean;
+  /** Tells one stop of a run from the next. */
+  stoppedAt?: number;
   workingMs: number;
   tasks: TaskView[];
   proposal?: Proposal;
@@ -71,6 +76,7 @@ export function runView(state: RunState, now = state.updatedAt): RunView {
     summary,
     title: state.settings.goal ?? tasks.find(({ kind }) => kind === 'work')?.title ?? state.id,
     undone: state.undone,
+    stoppedAt: state.stopped?.at,
     workingMs: total,
     tasks,
     proposal: state.proposal,
@@ -83,12 +89,15 @@ export function runView(state: RunState, now = state.updatedAt): RunView {
 
 function taskView(current: TaskState, attemptView: (attempt: AttemptState) => AttemptView): TaskView {
   const { task, status, attempts, answer, reason } = current;
-  const { id, kind, title, description, dependsOn, role, check } = task;
+  const { id, kind, title, description, dependsOn, role, check, protect } = task;
+  const named = <Status>(each: Status) => (each === 'unchecked' && kind !== 'work' ? 'answered' : each);
   return {
-    ...{ id, kind, title, description, dependsOn, role, check, status, answer, reason },
+    ...{ id, kind, title, description, dependsOn, role, check, protect, answer, reason },
+    status: named(status),
+    pinnedTo: task.model,
     model: attempts.at(-1)?.model ?? task.model,
     cost: roundMoney(costOfTask(current)),
-    attempts: attempts.map(attemptView),
+    attempts: attempts.map(attemptView).map((attempt) => ({ ...attempt, status: named(attempt.status) })),
   };
 }
 
@@ -97,6 +106,7 @@ function proposedTasks(proposal: Proposal | undefined): TaskView[] {
     ...{ id, title, description, role, check },
     kind: 'work',
     dependsOn: depends_on,
+    protect: [],
     status: 'pending',
     model: proposal?.estimate.models[id],
     cost: 0,

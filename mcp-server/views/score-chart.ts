@@ -8,7 +8,7 @@ export type ScoredModel = ModelScore & { model: string };
 export function drawScores(models: readonly ScoredModel[], t: Translate): Html {
   const ranked = models.toSorted((a, b) => (b.overall_score ?? 0) - (a.overall_score ?? 0));
   return html`<h1>${t('Model scores')}</h1>
-    <p class="muted">${t('From 1 to 10. Scores come from checks, measurements and ratings, and grow with each run.')}</p>
+    <p class="muted">${t('From 1 to 10, based on checks, measurements and ratings.')}</p>
     <div class="cards">${ranked.map((model) => drawModel(model, t))}</div>`;
 }
 

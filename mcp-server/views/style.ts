@@ -3,12 +3,12 @@ export const STYLE = `
 :root {
   color-scheme: light dark;
   --paper: #fff; --ink: #1f2328; --faint: #59636e; --link: #0969da;
-  --green: #1a7f37; --red: #cf222e; --amber: #9a6700; --blue: #0969da; --purple: #8250df;
+  --green: #1a7f37; --red: #cf222e; --amber: #c08400; --blue: #0969da; --purple: #8250df;
 }
 @media (prefers-color-scheme: dark) {
   :root {
     --paper: #16191d; --ink: #e2e6ea; --faint: #9aa3ad; --link: #58a6ff;
-    --green: #56d364; --red: #ff7b72; --amber: #e3b341; --blue: #58a6ff; --purple: #bc8cff;
+    --green: #56d364; --red: #ff7b72;  --blue: #58a6ff; --purple: #bc8cff;
   }
 }
 body {
@@ -24,7 +24,7 @@ body {
 * { box-sizing: border-box; }
 .good { --tone: var(--vscode-charts-green, var(--green)); }
 .bad { --tone: var(--vscode-charts-red, var(--red)); }
-.warn { --tone: var(--vscode-charts-yellow, var(--amber)); }
+.warn { --tone: var(--amber); }
 .busy { --tone: var(--vscode-charts-blue, var(--blue)); }
 .plain { --tone: var(--vscode-charts-purple, var(--purple)); }
 .idle { --tone: var(--muted); }
@@ -40,6 +40,7 @@ h3 { margin: 12px 0 0; font-size: 1em; font-weight: 600; }
 p { margin: 6px 0; }
 ul { margin: 0 0 6px; padding: 0; list-style: none; }
 li { padding: 2px 0; }
+ol { margin: 4px 0; padding-left: 22px; }
 a { color: var(--vscode-textLink-foreground, var(--link)); text-decoration: none; }
 :focus-visible { outline: 2px solid var(--vscode-focusBorder, var(--link)); outline-offset: -2px; }
 code, pre { font: 0.92em/1.45 var(--vscode-editor-font-family, ui-monospace, monospace); }

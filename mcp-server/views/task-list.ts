@@ -31,7 +31,7 @@ export function drawTasks({ tasks, summary }: RunView, t: Translate, extra?: Att
       <p><b>${t('Attempt {0}', number)}</b> <span class="toned">${statusName(status, t)}</span>
         <span class="muted">· ${model} · ${duration(end - start)} · ${price(cost)}</span></p>
       <p class="muted">${reason}</p>
-      ${detail && html`<p class="prose">${detail}</p>`}
+      ${detail && status !== 'check_failed' && html`<p class="prose">${detail}</p>`}
       ${check && drawCheck(check, t)}
       ${extra?.(task, number)}</div>`;
   };
@@ -40,10 +40,9 @@ export function drawTasks({ tasks, summary }: RunView, t: Translate, extra?: Att
     const { id, kind, title, status, role, model, cost, description, answer, reason, attempts } = task;
     const isOpen = status === 'failed' || (showsAnswers && kind === 'work');
     const facts = [role, model, attempts.length > 1 && t('{0} attempts', attempts.length), price(cost)];
-    // A planner or a speaker has no check, so "unchecked" would say nothing.
-    const shown = kind !== 'work' && status === 'unchecked' ? 'completed' : status;
+
     return html`<details class="card" id="${taskAnchor(id)}" ${isOpen && 'open'}>
-      <summary>${badge(shown, t)} <b>${title}</b>
+      <summary>${badge(status, t)} <b>${title}</b>
         <span class="muted aside">${facts.filter(Boolean).join(' · ')}</span></summary>
       ${kind === 'work' && html`<p class="prose muted">${description}</p>`}
       ${!attempts.length && task.check && html`<p>${t('Check')}: <code>${task.check}</code></p>`}

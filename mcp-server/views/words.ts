@@ -8,7 +8,7 @@ export type Translate = (english: string, ...values: (string | number)[]) => str
 export const inEnglish: Translate = (english, ...values) =>
   english.replace(/\{(\d)\}/g, (_, index) => String(values[index]));
 
-export type Status = RunStatus | TaskStatus | AttemptOutcome | 'unreadable';
+export type Status = RunStatus | TaskStatus | AttemptOutcome | 'answered' | 'unreadable';
 export type Tone = 'good' | 'bad' | 'warn' | 'busy' | 'plain' | 'idle';
 
 const STATUSES: Record<Status, [Tone, (t: Translate) => string]> = {
@@ -24,6 +24,7 @@ const STATUSES: Record<Status, [Tone, (t: Translate) => string]> = {
   pending: ['idle', (t) => t('Pending')],
   verified: ['good', (t) => t('Verified')],
   unchecked: ['plain', (t) => t('Unchecked')],
+  answered: ['plain', (t) => t('Answered')],
   skipped: ['idle', (t) => t('Skipped')],
   check_failed: ['bad', (t) => t('Check failed')],
   changed_protected: ['bad', (t) => t('Changed protected files')],

@@ -56,10 +56,13 @@ export async function openEditor(world, options = {}) {
     await browser.close();
   });
   if (shots) mkdirSync(shots, { recursive: true });
-  const query = { ...open, ...(await options.beforeLoad?.(page, { host, installed })) };
-  await page.goto(`http://${host}/?${new URLSearchParams(query)}`);
-  await page.locator('.monaco-workbench .statusbar').waitFor();
+  const reopen = async (query) => {
+    await page.goto(`http://${host}/?${new URLSearchParams(query)}`);
+    await page.locator('.monaco-workbench .statusbar').waitFor();
+  };
+  await reopen({ ...open, ...(await options.beforeLoad?.(page, { host, installed })) });
   return Object.assign(new Workbench(page, shots), {
+    reopen,
     processesOf: (script) => processesOf(join(installed, 'dist', script)),
   });
 }
