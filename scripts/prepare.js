@@ -1,6 +1,6 @@
 // Lets `npm start` and `npm test` work on a fresh clone. Uses nothing that has to be installed.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -22,9 +22,19 @@ function step(message, program, args, shell = false) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** By versions and not by times, since a checkout touches the lock file without always changing what it needs. */
+function isInstalled() {
+  const packagesIn = (path) =>
+    existsSync(join(root, path)) ? JSON.parse(readFileSync(join(root, path), 'utf8')).packages : {};
+  const installed = packagesIn('node_modules/.package-lock.json');
+  return Object.entries(packagesIn('package-lock.json')).every(
+    ([path, { version, optional, devOptional }]) =>
+      !path || (installed[path] ? installed[path].version === version : optional || devOptional),
+  );
+}
+
 export function prepare() {
-  const installed = existsSync(join(root, 'node_modules', 'esbuild'));
-  if (!installed || changedAt('package-lock.json') > changedAt('node_modules/.package-lock.json') + 5000) {
+  if (!isInstalled()) {
     const args = ['ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
     step('Installing dependencies...', 'npm', args, process.platform === 'win32');
   }
