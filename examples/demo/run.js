@@ -41,13 +41,14 @@ function teamwork(...args) {
 
 console.log(`Teamwork demonstration
 
-No real model is called and no key is needed: the models' words come from a scripted local server, and
-their prices are made up. The planning, copies, tests, merging and accounting are the real thing.`);
+No real model is called and no key is needed: the models' words come from a
+scripted local server, and their prices are made up. The planning, copies,
+tests, merging and accounting are the real thing.`);
 // Ctrl-C reaches the command too; this process stays to clean up after it.
 process.on('SIGINT', () => {});
 try {
   configure();
-  process.exitCode = (await teamwork('run', GOAL, '--budget', '1', '--yes')) || (await teamwork('diff'));
+  process.exitCode = (await teamwork('run', GOAL, '--budget', '2', '--yes')) || (await teamwork('diff'));
 } finally {
   await provider.close();
   rmSync(folder, { recursive: true, force: true });
@@ -55,7 +56,7 @@ try {
 console.log(`
 To run on your own models and code:
 
-  npm start -- init --user                             # providers, models, host model, budget
+  npm start -- init --user
   npm start -- run "<goal>" --workspace path/to/project
 
 Or run \`npm install -g .\` once, and use \`teamwork\` in any folder.`);

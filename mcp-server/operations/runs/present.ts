@@ -41,7 +41,7 @@ export function describePlan({ tasks, estimate, check, currency }: RunSummary): 
       .join('\n'),
   );
   const [expected, high] = [estimate?.expected, estimate?.high].map((figure) => money(figure ?? 0, currency));
-  const cost = `Estimate: about ${expected}, or ${high} if every attempt is needed. ${estimate?.basis}`;
+  const cost = `Estimate: about ${expected}, or ${high} if every attempt is needed.\n${estimate?.basis}`;
   return [...entries, `Check of the merged result: ${check ?? 'none'}\n${cost}`].join('\n\n');
 }
 
