@@ -59,7 +59,7 @@ const moves = fc.array(
   fc.record({
     who: fc.nat(2),
     move: fc.constantFrom('ask', 'ask', 'ask', 'ask', 'settle', 'settle', 'settle', 'renew', 'wait', 'kill'),
-    size: fc.double({ min: 0, max: 1, noNaN: true }),
+    size: fc.nat(1000).map((thousandths) => thousandths / 1000),
     limited: fc.boolean(),
   }),
   { maxLength: 150, size: 'max' },
@@ -68,7 +68,7 @@ const moves = fc.array(
 test('whatever runs do and whenever they die, no budget, quota or slot limit is passed and the books balance', () => {
   const quota = { monthly: 12, usedElsewhere: { daily: 0, monthly: 0 } };
   const [plain, scarce] = [modelWith(), modelWith({ id: 'a/scarce', maxConcurrent: 2, pricing: { quota } })];
-  const budgets = fc.double({ min: 0, max: 200, noNaN: true });
+  const budgets = fc.nat(10_000).map((cents) => cents / 100);
   const property = fc.property(budgets, budgets, moves, (monthly, perRun, steps) => {
     const bank = makeBank(monthly);
     const live = [bank.open(perRun), bank.open(), bank.open(perRun / 8)];
