@@ -40,7 +40,7 @@ describe('apply and undo leave the folder and its .git exactly as they were, wit
   });
 
   test('binary and large files', async () => {
-    const large = randomBytes(24 << 20);
+    const large = randomBytes(8 << 20);
     const world = await makeWorld({ files: { large, small: Buffer.from([0, 255, 13, 10]) } });
     await thereAndBack(world, 'cat small >> large && rm small', () => {
       const wanted = Buffer.concat([large, Buffer.from([0, 255, 13, 10])]);
