@@ -20,10 +20,6 @@ const CLIENTS = {
   trae: 'Trae',
 };
 
-interface ServerDefinition {
-  env: Record<string, string>;
-}
-
 /** What is newer than the oldest VS Code supported, or Cursor's own, and so has to be looked for. */
 const newer = vscode as unknown as {
   McpStdioServerDefinition?: new (
@@ -32,7 +28,7 @@ const newer = vscode as unknown as {
     args: string[],
     env: object,
     version: string,
-  ) => ServerDefinition;
+  ) => object;
   lm?: { registerMcpServerDefinitionProvider?(id: string, provider: object): vscode.Disposable };
   cursor?: {
     mcp?: {
@@ -87,22 +83,23 @@ export class Assistants {
   private registerWithVsCode(): void {
     const { McpStdioServerDefinition: Definition, lm } = newer;
     if (!Definition || !lm?.registerMcpServerDefinitionProvider) return;
+    // A running server has the keys that it started with. A new version has the editor start it again.
+    let keyChanges = 0;
+    const define = (keys: Record<string, string> = {}): object => {
+      const { command, args, env } = this.launch();
+      const version = `${this.context.extension.packageJSON.version}+${keyChanges}`;
+      return new Definition('Teamwork', command, args, { ...env, ...keys }, version);
+    };
     const registration = lm.registerMcpServerDefinitionProvider(NAME, {
       onDidChangeMcpServerDefinitions: this.changed.event,
-      provideMcpServerDefinitions: () => {
-        const { command, args, env } = this.launch();
-        const { version } = this.context.extension.packageJSON;
-        return vscode.workspace.isTrusted ? [new Definition('Teamwork', command, args, env, version)] : [];
-      },
+      provideMcpServerDefinitions: () => (vscode.workspace.isTrusted ? [define()] : []),
       // Keys join only as the server starts, since the editor stores definitions.
-      resolveMcpServerDefinition: async (definition: ServerDefinition) => {
-        const { command, args, env } = this.launch();
-        const { version } = this.context.extension.packageJSON;
-        const withKeys = { ...definition.env, ...env, ...(await this.keys.read()) };
-        return new Definition('Teamwork', command, args, withKeys, version);
-      },
+      resolveMcpServerDefinition: async () => define(await this.keys.read()),
     });
-    this.context.subscriptions.push(registration);
+    this.context.subscriptions.push(
+      registration,
+      this.keys.onChange(() => keyChanges++),
+    );
   }
 
   private registerWithCursor(): void {

@@ -1,8 +1,10 @@
+import { sep } from 'node:path';
 import { commands, type Disposable, type Memento, window } from 'vscode';
 import { messageOf } from '../mcp-server/errors.ts';
 import type { BoardRun } from '../mcp-server/operations/editor/board.ts';
 import { money, oneLine } from '../mcp-server/text.ts';
 import { statusName } from '../mcp-server/views/words.ts';
+import { openFolders } from './folders.ts';
 import { isUnderWay, type Monitor } from './monitor.ts';
 import { t, withoutLinks } from './words.ts';
 
@@ -17,7 +19,10 @@ export function notify(
 ): void {
   const show: (message: string, ...labels: string[]) => Thenable<string | undefined> =
     window[`show${level}Message`];
-  show(withoutLinks(message), ...buttons.map(([label]) => label)).then((chosen) => {
+  // A notice has little room, and a file's place within the folder says enough.
+  const only = openFolders().length === 1 ? openFolders()[0] : undefined;
+  const brief = only ? message.replaceAll(only.uri.fsPath + sep, '') : message;
+  show(withoutLinks(brief), ...buttons.map(([label]) => label)).then((chosen) => {
     const [, command, ...argument] = buttons.find(([label]) => label === chosen) ?? [];
     if (command) commands.executeCommand(command, ...argument);
   });

@@ -114,7 +114,8 @@ async function configure({ project }: Scene, input: object): Promise<void> {
     'configure_provider',
     input,
   );
-  notify(warnings.length ? 'Warning' : 'Information', [message, ...warnings].join(' '));
+  if (!warnings.length) return notify('Information', message);
+  notify('Warning', [message, ...warnings].join(' '), [t('Open providers.json'), 'teamwork.openConfig']);
 }
 
 async function testProviders({ project }: Scene): Promise<void> {

@@ -46,7 +46,7 @@ function drawForm(view: RunView, choices: Choices, boxes: Html[], action: 'appro
   const { summary, stoppedAt, tasks } = view;
   const resumes = action === 'resume';
   const teams = choices.teams.filter(({ file }) => resumes && file).map(({ name }) => name);
-  const ids = JSON.stringify(tasks.map(({ id }) => id));
+  const ids = JSON.stringify(tasks.filter(({ kind }) => kind === 'work').map(({ id }) => id));
   return html`<form id="form-${stoppedAt}" data-keep data-ids="${ids}" ${resumes && 'data-resumes'}>
     <div id="plan-tasks">${boxes}</div>
     <template>${drawTask({ id: '', description: '' }, choices, {})}</template>

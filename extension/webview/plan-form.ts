@@ -64,7 +64,7 @@ export function addTask(form: HTMLFormElement): void {
     ...JSON.parse(form.dataset.ids ?? '[]'),
     ...taskBoxes(form).map((each) => readTask(each).id),
   ];
-  let number = taken.length + 1;
+  let number = new Set(taken).size + 1;
   while (taken.includes(`task-${number}`)) number++;
   const id = `task-${number}`;
   box.dataset.task = JSON.stringify({ id });

@@ -73,6 +73,13 @@ const SUITE = {
     assert.deepEqual(vscode.languages.getDiagnostics(other.uri), []);
   },
 
+  async 'the editor has the skill'() {
+    await until(async () => {
+      const files = await executeCommand('vscode.extensionPromptFileProvider');
+      return files.some(({ uri }) => uri.path.endsWith('/skills/teamwork/SKILL.md'));
+    });
+  },
+
   async "the editor's own MCP client calls a tool"() {
     const tool = await until(async () => {
       await executeCommand('workbench.mcp.startServer', '*', { waitForLiveTools: true });

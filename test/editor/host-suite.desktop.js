@@ -21,5 +21,5 @@ test('the extension-host suite passes in desktop VS Code', async () => {
       `--extensions-dir=${join(world.folder, 'extensions')}`,
     ],
   });
-  expect(world.json('outcome.json')).toEqual({ ran: 4, failures: [] });
+  expect(world.json('outcome.json')).toEqual({ ran: 5, failures: [] });
 });

@@ -28,5 +28,5 @@ test('the extension-host suite passes in code-server', async () => {
     return world.exists('outcome.json') && world.read('outcome.json') !== '';
   };
   await expect.poll(isOver, { timeout: 300_000 }).toBe(true);
-  expect(world.json('outcome.json')).toEqual({ ran: 4, failures: [] });
+  expect(world.json('outcome.json')).toEqual({ ran: 5, failures: [] });
 });

@@ -36,6 +36,9 @@ test('with no folder the user is told, and with several chooses', async () => {
   await editor.notification("Open your project's folder").waitFor();
   await editor.command('Teamwork: Get Started');
   await editor.page.getByText('Watch, review and undo').first().waitFor();
+  await editor.page.setViewportSize({ width: 1600, height: 860 });
+  const picture = editor.page.locator('.getting-started-media img');
+  await expect.poll(() => picture.evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
   await editor.shoot('tour');
 
   mkdirSync(join(world.folder, 'other'));
