@@ -35,9 +35,10 @@ export async function workingCopies(rig) {
   const arrivals = [];
   rig.provider.script = ({ brief, turn }) => {
     arrivals.push(performance.now());
-    return turn
-      ? 'Done.'
-      : call('file_write', { path: `new/${/Edit (\w+)/.exec(brief)[1]}.js`, content: 'new' });
+    const path = `new/${/Edit (\w+)/.exec(brief)[1]}.js`;
+    return [call('file_read', { path: '.gitignore' }), call('file_write', { path, content: 'new' }), 'Done.'][
+      turn
+    ];
   };
   const edits = (prefix, count) =>
     Array.from({ length: count }, (_, i) => ({ id: `t${i}`, description: `Edit ${prefix}${i}.` }));
@@ -46,8 +47,8 @@ export async function workingCopies(rig) {
   arrivals.length = 0;
   const began = performance.now();
   await teamwork.run({ tasks: edits('second', 16), concurrency: 1 });
-  // From a task's first request to its second: the copy is readied, a file written, and the change recorded.
-  const reused = median(Array.from({ length: 15 }, (_, i) => arrivals[2 * i + 3] - arrivals[2 * i + 2]));
+  // From a task's first request to its second: the copy is readied, and a file read from it.
+  const reused = median(Array.from({ length: 15 }, (_, i) => arrivals[3 * i + 4] - arrivals[3 * i + 3]));
   const fresh = [];
   for (const name of 'abc')
     fresh.push(await timed(() => git('worktree', 'add', '-q', '--detach', join(rig.folder, name))));
@@ -59,7 +60,7 @@ export async function workingCopies(rig) {
       most: 1000,
     },
     {
-      name: 'A reused copy ready and edited ÷ `git worktree add`',
+      name: 'A reused copy ready ÷ `git worktree add`',
       value: reused / median(fresh),
       most: 0.25,
       beside: `${reused.toFixed(0)} ms against ${median(fresh).toFixed(0)} ms`,

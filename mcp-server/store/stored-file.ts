@@ -56,8 +56,9 @@ export class StoredFile<T extends Data> {
         if (isDeepStrictEqual(before, data)) return;
         const after = stamped(data);
         const meant = parseInput(this.schema, JSON.parse(layOut(after))).value;
-        const inPlace = this.options.handEdited && existing;
-        const text = inPlace ? editJson(existing.text, before, after) : layOut(after);
+        // A file that is exactly as Teamwork lays it out has nothing of the user's to keep.
+        const inPlace = this.options.handEdited && existing && existing.text !== layOut(before);
+        const text = inPlace ? editJson(existing.text, before, after) : layOut(meant);
         // Never write what would not be read back as it was meant.
         if (inPlace && !isDeepStrictEqual(parseText(this.schema, this.path, text).value, meant)) {
           throw refused(`${this.path} is laid out in a way that cannot be edited safely. Change it by hand.`);

@@ -12,8 +12,11 @@ export async function restore(
   spared: readonly string[],
 ): Promise<void> {
   if (changes.length) await repository.stage(at.index, changes);
-  await repository.git(['clean', '-ffdxq', ...spared.map((pattern) => `--exclude=${pattern}`)], at);
-  const differing = splitRecords(await repository.git(['diff-files', '--name-only', '-z'], at));
+  const [, listed] = await Promise.all([
+    repository.git(['clean', '-ffdxq', ...spared.map((pattern) => `--exclude=${pattern}`)], at),
+    repository.git(['diff-files', '--name-only', '-z'], at),
+  ]);
+  const differing = splitRecords(listed);
   if (!differing.length) return;
   const input = joinRecords(differing);
   await repository.git(['checkout-index', '--force', '--index', '-z', '--stdin'], { ...at, input });

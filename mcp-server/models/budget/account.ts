@@ -62,9 +62,10 @@ export class Account {
     return this.allowance.ledger;
   }
 
-  /** Enters the run in the ledger, so that its spending is found if this process dies. */
+  /** The first reservation enters the run in the ledger, where its spending is found if this process dies. */
   async open(): Promise<void> {
-    await this.renew();
+    this.allowance.ledger = this.terms.ledger.read().value;
+    this.renewedAt = performance.now();
     this.timer = setInterval(() => this.tick(), POLL_MS).unref();
   }
 

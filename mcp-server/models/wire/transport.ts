@@ -25,12 +25,19 @@ export function clientOptions(endpoint: Endpoint) {
   } as const;
 }
 
+/** Shared between runs, so that their connections stay open. */
+const dispatchers = new Map<string, Dispatcher>();
+
 /** Node's own fetch ignores proxies, and gives up after five minutes whatever the user has set. */
 function dispatcherFor(endpoint: Endpoint): Dispatcher {
   const { bytesMs } = silenceLimits(endpoint);
   const options = { headersTimeout: bytesMs, bodyTimeout: bytesMs };
   const proxy = proxyFor(new URL(endpoint.baseUrl), process.env);
-  return proxy ? new ProxyAgent({ ...options, uri: proxy.href }) : new Agent(options);
+  const key = `${bytesMs} ${proxy}`;
+  const dispatcher =
+    dispatchers.get(key) ?? (proxy ? new ProxyAgent({ ...options, uri: proxy.href }) : new Agent(options));
+  dispatchers.set(key, dispatcher);
+  return dispatcher;
 }
 
 /** Follows no redirect, which could carry the key to a host that nobody approved. */
