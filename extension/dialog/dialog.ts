@@ -93,6 +93,24 @@ export class Dialog {
     return text;
   }
 
+  /** For a choice that hangs on a text too long for a row, which would cut it. Dismissing it goes back. */
+  decide<Value extends string>(
+    question: string,
+    detail: string,
+    labels: Record<Value, string>,
+  ): Promise<Value> {
+    return this.trail.step(true, async () => {
+      this.close();
+      const buttons = Object.entries<string>(labels).map(([value, title]) => ({
+        value: value as Value,
+        title,
+      }));
+      const chosen = await window.showWarningMessage(question, { modal: true, detail }, ...buttons);
+      if (!chosen) throw new Leave(this.trail.canGoBack ? 'back' : 'out');
+      return chosen.value;
+    });
+  }
+
   /** Does work that changes nothing, with the dialog busy meanwhile. */
   wait<T>(label: string, work: () => Promise<T>): Promise<T> {
     return this.trail.step(false, () => {

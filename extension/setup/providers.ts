@@ -1,6 +1,6 @@
 import type { ProviderConfig } from '../../config-schema/providers.ts';
 import type { ModelOffer, ProviderOffer } from '../../mcp-server/operations/editor/wizard.ts';
-import { oneLine } from '../../mcp-server/text.ts';
+import { clip } from '../../mcp-server/text.ts';
 import * as checks from '../dialog/checks.ts';
 import type { Choice } from '../dialog/dialog.ts';
 import { t } from '../words.ts';
@@ -89,11 +89,11 @@ export async function connect(
 
   const { ok, message, models } = await dialog.wait(testing, () => project.ask('probe', { provider, draft }));
   if (ok) return { provider, models };
-  const next = await dialog.pick(t('{0} could not be reached.', provider.name), [
-    { value: 'change', label: t('Change the address or key'), detail: oneLine(message, 300) },
-    { value: 'again', label: t('Try again') },
-    { value: 'on', label: t('Go on without a connection') },
-  ]);
+  const next = await dialog.decide(t('{0} could not be reached.', provider.name), clip(message, 1000), {
+    change: t('Change the address or key'),
+    again: t('Try again'),
+    on: t('Go on without a connection'),
+  });
   if (next === 'on') return { provider, models };
   return connect(setup, provider, { address: next === 'change', key: next === 'change' });
 }
@@ -111,10 +111,8 @@ async function askAddress({ dialog, draft }: Setup, provider: ProviderConfig, kn
 }
 
 async function askApproval({ dialog, draft }: Setup, provider: ProviderConfig, what: string): Promise<void> {
-  const answer = await dialog.pick(t('Allow what the configuration of {0} asks for?', provider.name), [
-    { value: 'no', label: t('Do not allow') },
-    { value: 'yes', label: t('Allow'), detail: what },
-  ]);
+  const question = t('Allow what the configuration of {0} asks for?', provider.name);
+  const answer = await dialog.decide(question, `• ${what}`, { no: t('Do not allow'), yes: t('Allow') });
   if (answer === 'yes') draft.approved.push(provider.name);
 }
 

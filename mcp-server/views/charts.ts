@@ -5,7 +5,9 @@ import type { AttemptView, RunView } from './run-view.ts';
 import { duration, statusName, type Translate, toneOf } from './words.ts';
 
 export function drawTimeline({ tasks, workingMs, summary }: RunView, t: Translate): Html {
-  const begun = tasks.filter(({ attempts }) => attempts.length);
+  const begun = tasks
+    .filter(({ attempts }) => attempts.length)
+    .sort((a, b) => (a.attempts[0]?.start ?? 0) - (b.attempts[0]?.start ?? 0));
   if (!begun.length) return html``;
   const whole = workingMs || 1;
   const describe = ({ model, status, start, end, cost }: AttemptView): string =>

@@ -13,7 +13,8 @@ export function taskAnchor(id: string): string {
 }
 
 export function drawGraph({ tasks }: RunView, t: Translate): Html {
-  const wanted = tasks.filter(({ kind }) => kind !== 'planning');
+  // Planning and meetings depend on nothing, and would crowd the first column. The timeline has them.
+  const wanted = tasks.filter(({ kind }) => kind === 'work');
   if (!wanted.length) return html``;
   const boxes = layOut(wanted.slice(0, MOST_DRAWN));
   const width = Math.max(...boxes.map(left)) + BOX.width + 2;
@@ -49,9 +50,9 @@ function drawEdge(from: Placed<TaskView>, to: Placed<TaskView>): Html {
 }
 
 function drawBox(box: Placed<TaskView>, t: Translate): Html {
-  const { id, title, status, model, kind } = box.node;
+  const { id, title, status, model } = box.node;
   return html`<foreignObject x="${left(box)}" y="${top(box)}" width="${BOX.width}" height="${BOX.height}">
-    <a class="node ${toneOf(status)} ${kind}" href="#${taskAnchor(id)}" title="${title}">
+    <a class="node ${toneOf(status)}" href="#${taskAnchor(id)}" title="${title}">
       <b>${title}</b><small><span class="toned">${statusName(status, t)}</span>${model && ` · ${model}`}</small>
     </a></foreignObject>`;
 }

@@ -72,7 +72,6 @@ dd { margin: 0; font-size: 1.3em; font-variant-numeric: tabular-nums; }
   background: color-mix(in srgb, var(--tone) 9%, var(--back));
 }
 .node:hover { color: var(--text); background: color-mix(in srgb, var(--tone) 18%, var(--back)); }
-.node.meeting { border-style: dashed dashed dashed solid; }
 .node > * { display: block; }
 .node > *, .chart th { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 b { font-weight: 600; }

@@ -79,10 +79,10 @@ test("a clone's host needs the user's word, and a wrong address can be mended", 
 
   await editor.command('Teamwork: Add a Model');
   await editor.pick('Which provider?', 'cloned');
-  await editor.pick('Allow what the configuration of cloned', 'Do not allow');
-  await editor.asked('you have not allowed');
+  await editor.confirm('Do not allow');
+  await editor.page.locator('.monaco-dialog-box').getByText('you have not allowed').waitFor();
   await editor.shoot('unreachable');
-  await editor.pick('could not be reached', 'Change the address or key');
+  await editor.confirm('Change the address or key');
   await editor.answer('The address of cloned', `${world.provider.url}/v1`);
   await editor.answer('Paste the key', 'sk-pasted');
   await editor.tick('Which models of cloned', 'Another model');
