@@ -21,6 +21,8 @@ export interface Agent {
   record(step: Step): void;
   /** Messages for this agent that it has not yet been shown. */
   unread(): string[];
+  /** The user's word is worth one more turn, even after the answer. */
+  hasUnreadFromUser?(): boolean;
 }
 
 export type AgentOutcome = { answer: string; submitted?: unknown } | { gaveUp: string };
@@ -33,6 +35,7 @@ const WORTH_COMPACTING = 0.15;
 const REMINDERS = {
   loop: 'You are repeating the same calls and getting the same results. Try something different, or stop and say what blocks you. If you repeat them again, the attempt ends.',
   cut: 'Your reply was cut off by the output limit, and no tool call in it was run. If it was your answer, go on from where it stopped. If it was a tool call, do the work in smaller steps.',
+  late: 'A message arrived as you finished. Take it into account, then give your whole final answer again.',
   empty: 'Your reply was empty. Go on with the task, or give your final answer.',
 };
 
@@ -93,7 +96,7 @@ async function handleReply(
   last: Extract<Step, { step: 'replied' }>,
 ): Promise<AgentOutcome | undefined> {
   const { transcript, form } = agent;
-  const remind = (reason: 'cut' | 'empty' | 'form', text: string): undefined => {
+  const remind = (reason: 'cut' | 'empty' | 'form' | 'late', text: string): undefined => {
     agent.record({ step: 'said', text, reason });
   };
   const { stop, message: raw } = last.reply;
@@ -121,6 +124,7 @@ async function handleReply(
     if (triesAtForm(agent) + 1 < form.mostTries) return remind('form', `Finish by calling ${form.name}.`);
     return { gaveUp: `It answered without calling ${form.name}: ${oneLine(raw.text, 400)}` };
   }
+  if (agent.hasUnreadFromUser?.() && transcript.turns < agent.maxTurns) return remind('late', REMINDERS.late);
   const answer = withoutThinking(transcript.answerSoFar + raw.text).trim();
   // Some models end with nothing after their last edit; nothing at all is a fault.
   if (answer || transcript.rounds.length) return { answer };

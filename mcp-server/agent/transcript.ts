@@ -5,7 +5,7 @@ import { withTextCalls } from './text-calls.ts';
 
 /** One thing that happened in an attempt's conversation. The journal holds these. */
 export type Step =
-  | { step: 'said'; text: string; reason?: 'brief' | 'loop' | 'form' | 'empty' | 'cut' | 'message' }
+  | { step: 'said'; text: string; reason?: 'brief' | 'loop' | 'form' | 'empty' | 'cut' | 'late' | 'message' }
   | { step: 'replied'; reply: Reply; squeezed?: boolean; purpose?: 'summary' }
   | { step: 'tools_ran'; results: ToolResult[]; revision?: Revision; submitted?: unknown }
   | { step: 'compacted'; text: string };
@@ -43,6 +43,7 @@ export class Transcript {
   add(step: Step): void {
     this.last = step;
     if (step.step === 'said') {
+      if (step.reason === 'late') this.answerSoFar = '';
       if (step.reason === 'brief') this.brief = step.text;
       if (step.reason === 'message') this.heard.push(step.text);
       if (step.reason) this.told[step.reason] = (this.told[step.reason] ?? 0) + 1;

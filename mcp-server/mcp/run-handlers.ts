@@ -3,8 +3,9 @@ import type * as z from 'zod';
 import { planFileSchema } from '../../config-schema/plan.ts';
 import { prune } from '../operations/prune.ts';
 import { applyRun } from '../operations/runs/apply.ts';
-import { approveRun, withoutProgress } from '../operations/runs/approve.ts';
+import { approveRun } from '../operations/runs/approve.ts';
 import { cancelRun } from '../operations/runs/cancel.ts';
+import { asEdits } from '../operations/runs/copied-tasks.ts';
 import { messageRun } from '../operations/runs/message.ts';
 import { describeCost } from '../operations/runs/present.ts';
 import { diffOf, findTask, headingOf, listRuns, readRun } from '../operations/runs/read.ts';
@@ -29,16 +30,8 @@ export const runTasks: Handler = async (call) =>
   follow(await startRun(call.places, parseInput(planFileSchema, call.input)), call);
 
 const CONTROLS: Record<z.output<typeof TOOLS.control_run.input>['action'], Handler> = {
-  approve: async (call) =>
-    follow(
-      await approveRun.run(call.places, { ...call.input, tasks: withoutProgress(call.input.tasks) }),
-      call,
-    ),
-  resume: async (call) =>
-    follow(
-      await resumeRun.run(call.places, { ...call.input, tasks: withoutProgress(call.input.tasks) }),
-      call,
-    ),
+  approve: async (call) => follow(await approveRun.run(call.places, await withEdits(call)), call),
+  resume: async (call) => follow(await resumeRun.run(call.places, await withEdits(call)), call),
   cancel: async ({ places, input }) => summaryResult(summarize(await cancelRun.run(places, input))),
   message: async ({ places, input }) => summaryResult(summarize(await messageRun.run(places, input))),
   apply: async ({ places, input }) => landingResult(await applyRun.run(places, input)),
@@ -67,6 +60,9 @@ export const getRun: Handler = async (call) => {
     onProgress: (seen) => report(seen, call),
   });
   const summary = summarize(state);
+  const proposed = state.proposal && summary.tasks.find(({ id }) => id === task_id);
+  if (proposed)
+    return textResult({ ...summary, tasks: [proposed] }, JSON.stringify(proposed, null, 1), cursor);
   const task = task_id === undefined ? undefined : findTask(state, task_id);
   if (view === 'diff')
     return textResult(summary, (await diffOf(places, state, task_id)) || 'No changes.', cursor);
@@ -103,6 +99,12 @@ export async function follow(run: LiveRun, call: Call): Promise<CallToolResult> 
     call.signal.removeEventListener('abort', cancel);
   }
   return summaryResult(summarize(run.state));
+}
+
+async function withEdits({ places, input }: Call): Promise<object> {
+  if (input.tasks === undefined) return input;
+  const { state } = await readRun(places, input.run_id === undefined ? undefined : String(input.run_id));
+  return { ...input, tasks: asEdits(input.tasks, state) };
 }
 
 function report(state: RunState, call: Call): void {

@@ -26,6 +26,8 @@ export interface Errand {
   /** Where calls queue, the higher goes first. */
   priority: number;
   pick: Picker;
+  /** The run can do without it, so it is given up early, and that says nothing about the model. */
+  optional?: boolean;
 }
 
 /**

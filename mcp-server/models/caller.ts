@@ -7,7 +7,7 @@ import { inputTokens, type Prompt, type Reply, type Usage } from './conversation
 import { type FailureKind, ModelFailure } from './failure.ts';
 import { costOf, dearestInputPrice } from './pricing.ts';
 import type { Provider } from './provider.ts';
-import { isOutage, retryDelay, type Struggle } from './retry.ts';
+import { isOutage, retryDelay, SHORT_PAUSE_MS, type Struggle } from './retry.ts';
 import type { Model, Roster } from './roster.ts';
 import { keyScrubber } from './secrets.ts';
 import { obstacleOf } from './status.ts';
@@ -36,6 +36,7 @@ export interface Call {
 }
 
 const LEAST_OUTPUT_LIMIT = 1024;
+const OPTIONAL_TRIES = 2;
 
 /** The one way to a model: reserve the worst case, send, charge what was used, and retry what may pass. */
 export class ModelCaller {
@@ -89,6 +90,11 @@ export class ModelCaller {
     const { failure } = struggle;
     const delay = retryDelay(struggle, Math.random());
     const final = delay === undefined;
+    if (errand?.optional) {
+      if (!final && struggle.tries < OPTIONAL_TRIES && delay <= SHORT_PAUSE_MS) return delay;
+      availability.leave(errand.task, model, failure, true);
+      throw failure;
+    }
     const isLimited = failure.kind === 'rate_limit';
     // A model that answers other calls is not down.
     const answersOthers = failure.kind === 'transient' && (this.lastReplyAt.get(model) ?? 0) > since;

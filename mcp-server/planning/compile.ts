@@ -24,8 +24,8 @@ export function compileTasks(
   const knownRoles = [...resources.roles.keys(), ...seats.map(({ role }) => role)];
   const problems: Problem[] = [];
   const tasks = planned.map((task, i): Task => {
-    const named = seats.find(({ name }) => name !== undefined && name === task.role)?.role;
-    const resolved = resolveRole(named ?? task.role ?? TASK_DEFAULTS.role, knownRoles);
+    const named = seats.find(({ name, role }) => name !== undefined && name !== role && name === task.role);
+    const resolved = resolveRole(named?.role ?? task.role ?? TASK_DEFAULTS.role, knownRoles);
     if ('fault' in resolved) problems.push(errorAt(['tasks', i, 'role'], resolved.fault));
     const role = 'role' in resolved ? resolved.role : TASK_DEFAULTS.role;
     const pinned = task.model === undefined ? undefined : lookUpPin(task.model, resources);
@@ -38,6 +38,7 @@ export function compileTasks(
       dependsOn: [...new Set(task.depends_on)],
       role,
       model: typeof pinned === 'object' ? pinned.id : undefined,
+      preferredModel: named?.model,
       tools: allowedTools(task.tools ?? resources.roles.get(role)?.tools ?? 'full', task.deny_tools),
       check: commandOf(task.check),
       protect: task.protect ?? [],

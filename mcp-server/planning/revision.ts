@@ -3,11 +3,12 @@ import { type PlanTask, taskSchema, tasksSchema } from '../../config-schema/plan
 import { formatProblem } from '../../config-schema/reading/problem.ts';
 import { invalid } from '../errors.ts';
 import type { RunSettings } from '../runs/events.ts';
-import { isDone, type RunState, workTasks } from '../runs/state.ts';
-import type { Task } from '../runs/task.ts';
+import { isDone, type RunState, type TaskState, workTasks } from '../runs/state.ts';
+import { HERALD, type Member, type Task } from '../runs/task.ts';
 import { parseInput } from '../store/user-file.ts';
+import { assemble } from '../team/assembly.ts';
 import type { Resources } from '../team/resources.ts';
-import { compileTasks, type Work } from './compile.ts';
+import { compileTasks, poolOf, type Work } from './compile.ts';
 
 /** A task's id with the fields to change. An unknown id adds a task. */
 export const taskEditsSchema = z.array(taskSchema.partial().required({ id: true }));
@@ -33,9 +34,35 @@ export function reviseWork(
   const edited = new Set(edits.map(({ id }) => id));
   const all = [...new Set([...edited, ...planned.keys()])].map((id) => planned.get(id));
   const { tasks } = parseInput(z.object({ tasks: tasksSchema }), { tasks: all }).value;
-  const work = compileTasks({ value: tasks, describe: formatProblem }, team, resources);
+  const isOpen = ({ id }: PlanTask): boolean =>
+    !state.tasks.has(id) || !isDone(state.tasks.get(id) as TaskState);
+  const work = compileTasks({ value: tasks.filter(isOpen), describe: formatProblem }, team, resources);
   const revised = work.tasks.filter(({ id }) => edited.has(id));
-  return { team: work.team, tasks: revised.map((task) => ({ ...state.tasks.get(task.id)?.task, ...task })) };
+  return {
+    team: work.team,
+    tasks: revised.map((task) => ({ ...task, ...keptBy(state.tasks.get(task.id)?.task, task) })),
+  };
+}
+
+/** What a plan cannot say, and so an edit does not change. */
+function keptBy(old: Task | undefined, edited: Task): Partial<Task> {
+  const preferredModel =
+    edited.preferredModel ?? (old?.role === edited.role ? old.preferredModel : undefined);
+  return { talks: old?.talks, repairs: old?.repairs, unprotect: old?.unprotect, preferredModel };
+}
+
+/** The team as the configuration now allows: new models become candidates, and a vanished one is replaced. */
+export function reseat(
+  members: readonly Member[],
+  saved: RunSettings['team'],
+  resources: Resources,
+): Member[] {
+  const exists = (id: string): boolean => resources.roster.models.some((model) => model.id === id);
+  const seats = members
+    .filter(({ role }) => role !== HERALD)
+    .map(({ name, role, model, reason }) => (exists(model) ? { name, role, model, reason } : { name, role }));
+  const herald = members.filter(({ role, model }) => role === HERALD && exists(model));
+  return [...assemble(seats, poolOf(saved, resources), resources), ...herald];
 }
 
 function asPlanned(task: Task): PlanTask {

@@ -23,7 +23,12 @@ export async function applyRun(
     await landAndRecord(journal, repository, 'apply', state.landingPlan.writes, async () => undefined);
   }
   const from = state.appliedHead ?? state.base;
-  if (state.landing || !from || !to || from === to) return;
+  if (state.landing || !from || !to) return;
+  if (from === to) {
+    // The folder is already there, so an earlier conflict is in the way of nothing.
+    if (state.blocked && state.applied) journal.append({ type: 'landing_finished', direction: 'apply' });
+    return;
+  }
   const earlier = state.applied ? state.writes : [];
   await landAndRecord(journal, repository, 'apply', await repository.changes(from, to), async (writes) => ({
     writes,

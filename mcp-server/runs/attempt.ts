@@ -11,9 +11,9 @@ import type { CopyPool } from '../workspace/copy-pool.ts';
 import type { Repository, Revision } from '../workspace/repository.ts';
 import type { WorkingCopy } from '../workspace/working-copy.ts';
 import { protectedAmong, runCheck } from './checks.ts';
-import { type EventOf, type RunEvent, stepOf } from './events.ts';
+import { type EventOf, type RunEvent, type RunMessage, stepOf } from './events.ts';
 import type { Journal } from './journal.ts';
-import { messagesFor, sendMessageTool } from './relay.ts';
+import { asSaid, messagesFor, sendMessageTool } from './relay.ts';
 import { costOfTask, type TaskState } from './state.ts';
 import type { Task } from './task.ts';
 
@@ -96,7 +96,7 @@ async function judge(
   signal: AbortSignal,
 ): Promise<AttemptResult> {
   if ('gaveUp' in outcome) return { outcome: 'gave_up', detail: outcome.gaveUp };
-  const touched = protectedAmong(files, task.protect);
+  const touched = protectedAmong(files, task.protect).filter((file) => !task.unprotect?.includes(file));
   if (touched.length) {
     return {
       ...outcome,
@@ -122,6 +122,7 @@ function agentFor(
     const step = stepOf(event) && journal.state.tasks.get(task.id)?.attempts.at(-1)?.steps.at(-1);
     if (step) transcript.add(step);
   };
+  const unread = (): RunMessage[] => messagesFor(task, journal.state).slice(transcript.told.message ?? 0);
   const logFor = (purpose: 'summary' | undefined): CallLog => ({
     started(reserved) {
       if (
@@ -167,6 +168,7 @@ function agentFor(
       if (task.tools.length) await copy();
     },
     record: (step) => append({ type: 'step_taken', task: task.id, step }),
-    unread: () => messagesFor(task, journal.state).slice(transcript.told.message ?? 0),
+    unread: () => unread().map(asSaid),
+    hasUnreadFromUser: () => unread().some(({ from }) => from === 'user'),
   };
 }

@@ -68,6 +68,9 @@ export function briefFor(current: TaskState, state: RunState, contextWindow: num
       `# Check\nWhen you finish, this command is run on your work. The task counts as done only if it passes.\n${task.check}`,
     task.protect.length &&
       `# Protected files\nChanging any of these fails the task: ${task.protect.join(', ')}`,
+    task.protect.length &&
+      task.unprotect?.length &&
+      `These may be changed all the same: ${listSome(task.unprotect, 40)}`,
     earlierAttempts(current),
   ]);
 }

@@ -48,3 +48,10 @@ export function protectedAmong(files: readonly string[], globs: readonly string[
   const matches = picomatch([...plain, ...plain.map((glob) => `${glob}/**`)], { dot: true, nocase: true });
   return files.filter((file) => matches(file));
 }
+
+const TEST_FILE =
+  /(^|\/)(tests?|specs?|__tests__|__snapshots__)\/|(^|[/._-])(tests?|spec)\.\w+$|(^|\/)(test_|conftest)[^/]*$|[a-z]Tests?\.\w+$/;
+
+export function isTestFile(path: string): boolean {
+  return TEST_FILE.test(path);
+}

@@ -64,7 +64,12 @@ export class LocalDispatcher implements Dispatcher {
     const brief = briefFor(current, state, model.contextWindow) + (await this.shownChange(task));
     const form = task.form ? method.forms[task.form]?.(state, task) : undefined;
     try {
-      const errand = { task: task.id, priority, pick: this.picker(current) };
+      const errand = {
+        task: task.id,
+        priority,
+        pick: this.picker(current),
+        optional: task.kind === 'meeting',
+      };
       const bench = { model, errand, caller, journal, files: this.files, form, signal };
       await this.conclude(
         task,
@@ -80,7 +85,7 @@ export class LocalDispatcher implements Dispatcher {
         return false;
       } else if (error instanceof ModelFailure) {
         // The attempt stays open. It ends only if another model takes the task over.
-        journal.warn(`${model.id} could not be used. ${error.message}`);
+        if (task.kind !== 'meeting') journal.warn(`${model.id} could not be used. ${error.message}`);
       } else throw error;
     }
     return true;

@@ -1,6 +1,14 @@
 import { listSome, oneLine, plural } from '../text.ts';
 import { failedResultChecks } from './result-check.ts';
-import { isDone, isFailure, openAttempt, type RunState, type TaskState, workTasks } from './state.ts';
+import {
+  type AttemptState,
+  isDone,
+  isFailure,
+  openAttempt,
+  type RunState,
+  type TaskState,
+  workTasks,
+} from './state.ts';
 
 export interface FailureOption {
   choice: 'change_task' | 'change_team' | 'change_budget' | 'retry' | 'stop';
@@ -25,9 +33,16 @@ export function failureMeetingId(state: RunState): string {
 }
 
 export function failedTasks(state: RunState): TaskState[] {
+  // In an evaluation, a task that a model has tried and failed is a result.
+  const isResult = (task: TaskState): boolean =>
+    state.settings.purpose?.kind === 'evaluate' && task.attempts.some(isJudged);
   return [...state.tasks.values()].filter(
-    ({ task, status }) => status === 'failed' && task.kind !== 'meeting',
+    (task) => task.status === 'failed' && task.task.kind !== 'meeting' && !isResult(task),
   );
+}
+
+function isJudged(attempt: AttemptState): boolean {
+  return isFailure(attempt) && attempt.outcome !== 'rejected';
 }
 
 export function whyFailed(state: RunState): string | undefined {
@@ -60,7 +75,11 @@ export function analyseFailure(state: RunState): FailureAnalysis | undefined {
     stop: `Leave it, or apply the ${kept} alone.`,
   };
   const first = diagnosis?.recommendation ?? likely;
-  const options = Object.entries(ways).map(([choice, how]) => ({
+  // Before a plan is approved, there is no task or team to change.
+  const possible = Object.entries(ways).filter(
+    ([choice]) => workTasks(state).length || !/task|team/.test(choice),
+  );
+  const options = possible.map(([choice, how]) => ({
     choice: choice as FailureOption['choice'],
     how: diagnosis && choice === first ? `${how} The host advises: ${diagnosis.advice}` : how,
   }));
@@ -77,6 +96,12 @@ function causeOf(state: RunState): [string, FailureOption['choice']] {
   const last = failures.at(-1);
   if (!last || openAttempt(task) || last.outcome === 'rejected') {
     return ['The provider could not serve the task; the work itself was not at fault.', 'retry'];
+  }
+  if (task.task.kind === 'planning') {
+    return [
+      'No model gave a usable plan. Choose a stronger host, or start anew with a clearer goal or your own tasks.',
+      'retry',
+    ];
   }
   if (/\[Exit code 12[67]\]$/.test(last.check?.output ?? '')) {
     return ['The check names a program that could not be run.', 'change_task'];

@@ -87,7 +87,7 @@ export function fold(state: RunState, entry: Entry): void {
       state.blocked = undefined;
       state.applied = entry.direction === 'apply';
       state.undone = !state.applied;
-      state.appliedHead = state.applied ? state.landingPlan?.head : undefined;
+      state.appliedHead = state.applied ? (state.landingPlan?.head ?? state.appliedHead) : undefined;
       state.landingPlan = undefined;
       break;
     case 'landing_blocked':
@@ -114,28 +114,37 @@ function suspend(state: RunState): void {
 /** Resuming a failed run is a request to try its failed tasks again. */
 function resume(state: RunState, budget: number | undefined): void {
   suspend(state);
-  if (state.stopped?.status === 'failed') {
-    for (const task of state.tasks.values()) {
-      if (task.task.kind !== 'meeting' && (task.status === 'failed' || task.status === 'skipped'))
-        reopen(task);
-    }
+  const retries = state.stopped?.status === 'failed';
+  for (const task of state.tasks.values()) {
+    if (task.task.kind === 'meeting' || task.retired) continue;
+    // The scheduler skips a task anew if what it needs is still failed.
+    if (task.status === 'skipped') reopen(task);
+    if (task.status !== 'failed' || !retries) continue;
+    if (task.task.repairs && !openAttempt(task)) retire(task);
+    else reopen(task);
+  }
+  if (retries) {
     state.round++;
     forgetResultChecks(state);
   }
   state.settings.budget = budget ?? state.settings.budget;
-  state.stopped = undefined;
-  state.files = undefined;
+  Object.assign(state, { stopped: undefined, files: undefined, blocked: undefined });
 }
 
 function revise(
   state: RunState,
   { tasks, check, team, at }: EventOf<'tasks_revised'> & { at: number },
 ): void {
+  for (const task of check === state.settings.check ? [] : workTasks(state)) {
+    if (!task.task.repairs || isDone(task)) continue;
+    supersede(task, at);
+    retire(task);
+  }
   for (const task of tasks) {
     const current = state.tasks.get(task.id) ?? newTaskState(task);
     supersede(current, at);
     reopen(current);
-    state.tasks.set(task.id, Object.assign(current, { task }));
+    state.tasks.set(task.id, Object.assign(current, { task, retired: false }));
   }
   state.settings.check = check;
   state.settings.team = team;
@@ -149,10 +158,10 @@ function rewind(state: RunState, to: string, at: number): void {
     if (isDone(task) && (task.finishedAs ?? 0) <= finishedAs) continue;
     supersede(task, at);
     reopen(task);
-    // A repair answered a failure of the old result, which may not recur.
-    if (task.task.repairs) state.tasks.delete(task.task.id);
+    if (task.task.repairs) retire(task);
   }
   state.head = head ?? state.base;
+  state.blocked = undefined;
   state.round++;
   forgetResultChecks(state);
 }
@@ -166,6 +175,11 @@ function reopen(task: TaskState): void {
     finishedAs: undefined,
     countFrom,
   });
+}
+
+/** A repair answers one failure of the merged result. If that recurs, it gets a repair of its own. */
+function retire(task: TaskState): void {
+  Object.assign(task, { status: 'skipped', retired: true });
 }
 
 function supersede(task: TaskState, endedAt: number): void {

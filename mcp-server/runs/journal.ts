@@ -61,7 +61,7 @@ export class Journal {
   /** The run appears whole, with its first events and its owner, or not at all. */
   static create(places: Places, settings: RunSettings, events: RunEvent[], scrub: Scrub): Journal {
     const now = new Date();
-    const id = newRunId(now);
+    const id = newRunId(now, settings.purpose?.kind);
     const draft = join(runsFolder(places), `.${id}`);
     makeDataFolder(places.data);
     mkdirSync(draft, { recursive: true });

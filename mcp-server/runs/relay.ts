@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { defineTool, type Tool } from '../agent/tools/tool.ts';
 import { listSome } from '../text.ts';
+import type { RunMessage } from './events.ts';
 import type { Journal } from './journal.ts';
 import { isSettled, type RunState, workTasks } from './state.ts';
 import type { Task } from './task.ts';
@@ -40,13 +41,12 @@ export function sendMessageTool(journal: Journal, from: string): Tool {
 }
 
 /** All that has been said to a task so far, in order. */
-export function messagesFor(task: Task, state: RunState): string[] {
-  return state.messages
-    .filter(
-      ({ from, to }) => from !== task.id && (to === undefined ? task.kind !== 'meeting' : to === task.id),
-    )
-    .map(
-      ({ from, text }) =>
-        `Message from ${from === 'user' ? 'the user' : `task ${from}, for your information`}:\n${text}`,
-    );
+export function messagesFor(task: Task, state: RunState): RunMessage[] {
+  return state.messages.filter(
+    ({ from, to }) => from !== task.id && (to === undefined ? task.kind !== 'meeting' : to === task.id),
+  );
+}
+
+export function asSaid({ from, text }: RunMessage): string {
+  return `Message from ${from === 'user' ? 'the user' : `task ${from}, for your information`}:\n${text}`;
 }

@@ -1,7 +1,7 @@
 import { TOOL_NAMES } from '../../config-schema/tools.ts';
 import { clip } from '../text.ts';
 import type { CopyPool } from '../workspace/copy-pool.ts';
-import { type Check, runCheck } from './checks.ts';
+import { type Check, isTestFile, runCheck } from './checks.ts';
 import type { CheckRecord, RunEvent } from './events.ts';
 import { filesOf, isDone, type RunState, workTasks } from './state.ts';
 import { TASK_DEFAULTS, type Task } from './task.ts';
@@ -84,6 +84,8 @@ every task set out to do.\n\n${reports.join('\n\n')}`,
     check:
       failed.length === 1 ? failed[0]?.command : failed.map(({ command }) => `(\n${command}\n)`).join(' && '),
     protect: [...new Set(work.flatMap(({ task }) => task.protect))],
+    // One task may protect what another wrote. The repair can change that, unless it is a test.
+    unprotect: [...new Set(work.flatMap(filesOf))].filter((file) => !isTestFile(file)),
     timeoutSeconds: resultChecks(state).reduce((most, check) => Math.max(most, check.timeoutSeconds), 0),
   };
   return [{ type: 'tasks_added', tasks: [repair] }];

@@ -61,6 +61,8 @@ export interface TaskState {
   head?: Revision;
   /** Its place in the order in which tasks finished. */
   finishedAs?: number;
+  /** A repair of a result that has been replaced. It is no part of the work any more, but its cost stays. */
+  retired?: boolean;
 }
 
 /** All that is known of a run: a fold over its journal. */
@@ -103,7 +105,7 @@ export interface RunState {
 }
 
 export function workTasks(state: RunState): TaskState[] {
-  return [...state.tasks.values()].filter(({ task }) => task.kind === 'work');
+  return [...state.tasks.values()].filter(({ task, retired }) => task.kind === 'work' && !retired);
 }
 
 export function isDone({ status }: TaskState): boolean {

@@ -1,5 +1,6 @@
 import type { PlanTask } from '../../config-schema/plan.ts';
 import { clip, listSome, oneLine, roundMoney } from '../text.ts';
+import { isTestFile } from './checks.ts';
 import { analyseFailure, type FailureAnalysis } from './failure-analysis.ts';
 import {
   costOfTask,
@@ -103,14 +104,9 @@ export function summarizeTask(current: TaskState): TaskSummary {
   };
 }
 
-const TEST_FILE =
-  /(^|\/)(tests?|specs?|__tests__|__snapshots__)\/|(^|[/._-])(tests?|spec)\.\w+$|(^|\/)(test_|conftest)[^/]*$|[a-z]Tests?\.\w+$/;
-
 function warningsOf(state: RunState): string[] {
   const tests = (kind: string): string[] =>
-    (state.files ?? [])
-      .filter((file) => file.kind === kind && TEST_FILE.test(file.path))
-      .map(({ path }) => path);
+    (state.files ?? []).filter((file) => file.kind === kind && isTestFile(file.path)).map(({ path }) => path);
   const [modified, deleted] = [tests('modified'), tests('deleted')];
   const unchecked = workTasks(state).filter((task) => task.status === 'unchecked' && filesOf(task).length);
   const over =
@@ -136,6 +132,7 @@ function nextStep(state: RunState, hasChanges: boolean): string {
   const status = statusOfRun(state);
   if (status === 'planning' || status === 'running')
     return 'Wait for the run to stop, send it a message, or cancel it.';
+  if (state.settings.purpose && status === 'completed') return 'Nothing is left to do.';
   if (state.landing)
     return `The ${state.landing} was interrupted half-way. Ask for ${state.landing} again to finish it.`;
   if (state.blocked) {

@@ -31,6 +31,8 @@ export interface Task {
   talks?: boolean;
   check?: string;
   protect: string[];
+  /** Files that may be changed in spite of `protect`. */
+  unprotect?: string[];
   maxAttempts: number;
   maxTurns: number;
   timeoutSeconds: number;

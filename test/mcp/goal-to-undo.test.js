@@ -84,3 +84,14 @@ test('approve takes the tasks of the summary back, edited', async () => {
   expect(done).toMatchObject({ status: 'completed', tasks: [{ id: 'notes' }], files_changed: ['notes.txt'] });
   expect(world.provider.requests.at(-1).brief).toContain('Mind the case.');
 });
+
+test('tasks sent back from the summary are not pinned to the model shown', async () => {
+  const { ok, call } = await connect(await makeWorld({ script, files: { 'notes.txt': NOTES } }));
+  const { tasks } = await ok('run_tasks', { goal: 'Add arithmetic' });
+  expect(JSON.parse((await ok('get_run', { task_id: 'sum' })).text).description).toBe('Do <sum>.');
+  await ok('control_run', { action: 'cancel' });
+  expect((await call('control_run', { action: 'approve' })).text).toContain('was cancelled');
+  await ok('control_run', { action: 'resume' });
+  const done = await ok('control_run', { action: 'approve', tasks: [tasks[0]], check: 'true' });
+  expect(done.tasks).toMatchObject([{ status: 'verified', model: 'b/strong', attempts: 2 }]);
+});

@@ -40,6 +40,7 @@ test('a checkpoint that conflicts with the user’s edit changes nothing', async
   const blocked = await call('control_run', { action: 'undo', task_id: 'a' });
   expect(blocked).toMatchObject({ isError: true, data: { status: 'completed', conflicts: ['c.txt'] } });
   expect(world.read('f.txt')).toContain('B');
+  expect((await call('control_run', { action: 'apply' })).isError).toBe(false);
   expect((await call('control_run', { action: 'undo', task_id: 'aa' })).text).toContain('Did you mean "a"?');
 });
 

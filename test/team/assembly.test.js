@@ -115,3 +115,16 @@ test('after a failure the run can go on with another team, but finished tasks ca
     ],
   });
 });
+
+test('a task can name one of two members in the same role', async () => {
+  const members = [
+    { name: 'junior', role: 'developer', model: 'cheap' },
+    { name: 'senior', role: 'developer', model: 'strong' },
+  ];
+  const world = await makeWorld({ files: { 'pair.json': JSON.stringify({ name: 'pair', members }) } });
+  await world.run({
+    team: 'pair.json',
+    tasks: [task('a', { role: 'junior' }), task('b', { role: 'senior', check: 'true' })],
+  });
+  expect(modelsOf(world)).toEqual({ a: 'cheap', b: 'strong' });
+});

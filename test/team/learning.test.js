@@ -176,4 +176,9 @@ test('evaluate gives new models a first score within its budget, without touchin
   expect(JSON.stringify(world.provider.requests)).not.toMatch(/Private notes|deepStrictEqual/);
   expect([(await world.cli('apply')).code, world.exists('csv-2.cjs')]).toEqual([1, false]);
   expect((await ok('score_models', { action: 'evaluate' })).cost).toBe(0);
+
+  const job = await ok('run_tasks', { tasks: [task('job', { tools: 'none' })] });
+  const again = await ok('score_models', { action: 'evaluate', model: 'cheap' });
+  expect((await ok('get_run', { run_id: again.run_id })).status).toBe('completed');
+  expect((await ok('get_run')).run_id).toBe(job.run_id);
 });

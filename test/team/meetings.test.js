@@ -118,12 +118,8 @@ test('an unreadable vote or rating is asked for once more, then ignored with a w
 test('meetings that fail or cannot be paid for never fail the work', async () => {
   const script = (request) => (partOf(request) && request.model === 'cheap' ? { status: 400 } : 'Done.');
   const models = [CHEAP, { ...STRONG, input_cost_per_1k: 50 }];
-  const world = await makeWorld({ script, config: { models } });
-  const { code, data } = await world.run({
-    meetings: 'always',
-    budget: 1,
-    tasks: [task('a', { check: 'true' })],
-  });
+  const world = await makeWorld({ script, config: { models, budget: { max_monthly_cost: 1 } } });
+  const { code, data } = await world.run({ meetings: 'always', tasks: [task('a', { check: 'true' })] });
   expect([code, data.tasks[0].status]).toEqual([0, 'verified']);
   expect(data.warnings.join('\n')).toMatch(
     /Nomination by a\/cheap.*HTTP 400.*Nomination by a\/strong.*budget/s,
@@ -201,4 +197,22 @@ test('a message reaches the task it names and no other', async () => {
     world.provider.requests.findLast((request) => taskOf(request) === id && !partOf(request));
   expect(last('a').results).toEqual([expect.stringContaining('Unfinished: b (b), c (c)'), 'Sent.']);
   expect([last('b').said.length, last('c').said[1]]).toEqual([1, expect.stringContaining('Psst.')]);
+});
+
+test('a provider that fails only in meetings is still given the work', async () => {
+  const world = await makeWorld({ script: (request) => (partOf(request) ? { status: 500 } : 'Done.') });
+  const { code, data } = await world.run({ meetings: 'always', tasks: [task('a', { check: 'true' })] });
+  expect([code, data.tasks[0].status, data.tasks[0].model]).toEqual([0, 'verified', 'a/cheap']);
+});
+
+test('with always, meetings leave half of the budget to the work even at the worst', async () => {
+  const script = (request) => ({
+    text: 'Hm.',
+    usage: partOf(request) && { input: request.bytes, output: request.maxOutputTokens },
+  });
+  const world = await makeWorld({ script, config: { models: [CHEAP, { ...CHEAP, name: 'other' }, STRONG] } });
+  expect((await world.run({ meetings: 'always', budget: 0.1, tasks: [task('a')] })).code).toBe(0);
+  const { meetings } = (await world.cliJson('report')).data.cost_of;
+  expect(meetings).toBeGreaterThan(0);
+  expect(meetings).toBeLessThanOrEqual(0.05);
 });

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { planFields } from '../../../config-schema/plan.ts';
-import { isRecord } from '../../../config-schema/reading/conform.ts';
+
 import { formatProblem } from '../../../config-schema/reading/problem.ts';
 import { invalid } from '../../errors.ts';
 import { commandOf, compileTasks } from '../../planning/compile.ts';
@@ -8,16 +8,6 @@ import { statusOfRun } from '../../runs/state.ts';
 import { defineOperation } from '../operation.ts';
 import { addWork } from './start.ts';
 import { continueRun, runId } from './take-over.ts';
-
-const PROGRESS_FIELDS = ['status', 'attempts', 'cost', 'result', 'error'];
-
-/** Tasks may be copied from a run summary, edited, and sent back as they are. */
-export function withoutProgress(tasks: unknown): unknown {
-  if (!Array.isArray(tasks)) return tasks;
-  const plain = (task: object): object =>
-    Object.fromEntries(Object.entries(task).filter(([key]) => !PROGRESS_FIELDS.includes(key)));
-  return tasks.map((task) => (isRecord(task) ? plain(task) : task));
-}
 
 export const approveRun = defineOperation({
   summary: 'Approve a plan, with or without edits, and run it',
@@ -30,6 +20,8 @@ export const approveRun = defineOperation({
   handle: (places, { run_id, tasks, check, budget }) =>
     continueRun(places, run_id, (state, resources) => {
       const { proposal } = state;
+      if (proposal && state.stopped?.status === 'cancelled')
+        throw invalid(`Run ${state.id} was cancelled. Resume it to have its plan back.`);
       if (!proposal) throw invalid(`Run ${state.id} is ${statusOfRun(state)} and has no plan to approve.`);
       const work = compileTasks(
         { value: tasks ?? proposal.tasks, describe: formatProblem },

@@ -4,6 +4,7 @@ import { invalid } from '../../errors.ts';
 import { sendRequest } from '../../runs/inbox.ts';
 import { RunReader } from '../../runs/reader.ts';
 import { findRun } from '../../runs/run-folder.ts';
+import { isDone } from '../../runs/state.ts';
 import { defineOperation } from '../operation.ts';
 import { runId } from './take-over.ts';
 
@@ -23,6 +24,8 @@ export const messageRun = defineOperation({
     if (task_id !== undefined && !ids.includes(task_id)) {
       throw invalid(`Run ${state.id} has no task "${task_id}".${didYouMean(task_id, ids)}`);
     }
+    const task = state.tasks.get(task_id ?? '');
+    if (task && isDone(task)) throw invalid(`Task "${task_id}" has finished, and would not see the message.`);
     sendRequest(folder, { message: { from: 'user', to: task_id, text } });
     return state;
   },

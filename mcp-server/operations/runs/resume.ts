@@ -3,7 +3,7 @@ import { planFields } from '../../../config-schema/plan.ts';
 import { invalid } from '../../errors.ts';
 import { requireUsable } from '../../models/roster.ts';
 import { commandOf, modelsInReach } from '../../planning/compile.ts';
-import { reviseWork, taskEditsSchema } from '../../planning/revision.ts';
+import { reseat, reviseWork, taskEditsSchema } from '../../planning/revision.ts';
 import type { RunEvent } from '../../runs/events.ts';
 import { isDone, workTasks } from '../../runs/state.ts';
 import { HERALD } from '../../runs/task.ts';
@@ -27,38 +27,38 @@ export const resumeRun = defineOperation({
         throw invalid(`Run ${id} is completed. There is nothing to resume.`);
       if (stopped?.status === 'awaiting_approval')
         throw invalid(`Run ${id} is awaiting approval. Approve or cancel it.`);
-      const open = [...state.tasks.values()]
-        .filter((task) => !isDone(task) && task.task.kind !== 'meeting')
-        .map(({ task }) => task);
-      const events: RunEvent[] = [{ type: 'run_resumed', budget }];
-      if (!edits && teamName === undefined && check === undefined) {
-        requireUsable(resources.roster, modelsInReach({ tasks: open, team: state.team }, resources));
-        return events;
-      }
-      if (!workTasks(state).length)
+      const revises = edits !== undefined || teamName !== undefined || check !== undefined;
+      if (revises && !workTasks(state).length) {
         throw invalid(`Run ${id} has no approved tasks to change. Resume it as it is, or start anew.`);
+      }
       const saved = teamName === undefined ? settings.team : (await resolveTeam(teamName, resources)).team;
-      const { tasks, team } = reviseWork(state, edits ?? [], saved, resources);
+      const { tasks = [], team } = revises ? reviseWork(state, edits ?? [], saved, resources) : {};
       // The sitting members keep their roles, unless the team itself is being changed.
       const kept = state.team.members.filter(({ role }) => teamName === undefined || role === HERALD);
-      const members = [
-        ...kept,
-        ...team.members.filter(({ role }) => !kept.some((member) => member.role === role)),
-      ];
-      const unedited = open.filter((task) => !tasks.some((edited) => edited.id === task.id));
+      const joining = team?.members.filter(({ role }) => !kept.some((member) => member.role === role)) ?? [];
+      const members = reseat([...kept, ...joining], saved, resources);
+      const unedited = [...state.tasks.values()]
+        .filter(
+          (task) =>
+            !isDone(task) &&
+            task.task.kind !== 'meeting' &&
+            !tasks.some((edited) => edited.id === task.task.id),
+        )
+        .map(({ task }) => task);
       requireUsable(
         resources.roster,
         modelsInReach({ tasks: [...unedited, ...tasks], team: { members } }, resources),
       );
+      const revision: RunEvent = {
+        type: 'tasks_revised',
+        tasks,
+        team: saved,
+        check: check === undefined ? settings.check : commandOf(check),
+      };
       return [
-        ...events,
-        { type: 'team_assembled', team: { ...state.team, name: team.name, members } },
-        {
-          type: 'tasks_revised',
-          tasks,
-          team: saved,
-          check: check === undefined ? settings.check : commandOf(check),
-        },
+        { type: 'run_resumed', budget },
+        { type: 'team_assembled', team: { ...state.team, name: saved?.name, members } },
+        ...(revises ? [revision] : []),
       ];
     }),
 });

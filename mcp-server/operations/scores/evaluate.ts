@@ -50,30 +50,24 @@ export const evaluateModels = defineOperation({
     await attend(run);
 
     const { run_id, status, cost, tasks, warnings, ...summary } = summarize(run.state);
-    // A task that a model fails is a result here, not a failure.
-    const unjudged = [...run.state.tasks.values()].filter(
-      ({ attempts }) => !attempts.some(({ outcome }) => outcome && outcome !== 'rejected'),
-    );
     const passed = `${tasks.filter((task) => task.status === 'verified').length} of ${tasks.length} tasks passed`;
-    const rest = !run.state.stopped
-      ? ` Run ${run_id} is still going; show the scores when it has stopped.`
-      : unjudged.length
-        ? ` ${unjudged.length} could not be tried. ${summary.reason ?? ''}`
-        : '';
-    const message = `${passed}, for ${describeCost({ cost, ...summary })}.${rest}`;
+    const rest = run.state.stopped
+      ? summary.reason && `${summary.reason} Resume run ${run_id} to finish.`
+      : `Run ${run_id} is still going; show the scores when it has stopped.`;
+    const message = `${passed}, for ${describeCost({ cost, ...summary })}. ${rest ?? ''}`.trim();
     const shown = presentScores(models, await loadResources(places));
     return {
       data: {
         message,
         run_id,
-        status: status === 'failed' && !unjudged.length ? 'completed' : status,
+        status,
         cost,
         budget,
         ...shown.data,
       },
       text: `${shown.text}\n\n${message}`,
       warnings,
-      failed: !!run.state.stopped && unjudged.length > 0,
+      failed: !!run.state.stopped && status !== 'completed',
     };
   },
 });

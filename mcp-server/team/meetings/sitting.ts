@@ -13,8 +13,8 @@ import { callableModels, type Resources } from '../resources.ts';
 /** With `auto`, a plan of fewer tasks than this is a small job. */
 const SMALL_JOB = 4;
 const AUTO_SHARE = 0.1;
-/** With `always`, no further meeting is held once meetings have taken this share of the budget. */
-const ALWAYS_SHARE = 0.25;
+/** With `always`, the share of the run's budget that meetings can take at their worst. */
+const ALWAYS_SHARE = 0.5;
 const MOST_ATTENDEES = 5;
 const OUTPUT_TOKENS = 1500;
 /** The form's schema and the provider's framing. */
@@ -66,11 +66,11 @@ export function convene(
     (sum, task) => sum + (isSettled(task) ? costOfTask(task) : (task.task.allowance ?? 0)),
     0,
   );
-  const isAuto = state.settings.meetings === 'auto';
-  if (!isAuto && !state.settings.purpose && spent > (state.settings.budget ?? Infinity) * ALWAYS_SHARE)
-    return [];
-  // Measured against what the run has cost so far, which its final cost cannot be below.
-  let room = isAuto ? ((state.cost - spent) * AUTO_SHARE) / (1 - AUTO_SHARE) - promised : Infinity;
+  const { meetings: mode, budget = Infinity, purpose } = state.settings;
+  // With `auto` it is measured against what the run has cost so far, which its final cost cannot be below.
+  const share =
+    mode === 'auto' ? ((state.cost - spent) * AUTO_SHARE) / (1 - AUTO_SHARE) : budget * ALWAYS_SHARE;
+  let room = purpose ? Infinity : share - promised;
 
   return contributions.flatMap(({ models, role = 'member', ...contribution }): Task[] => {
     const allowance =
@@ -87,7 +87,7 @@ export function convene(
         ...contribution,
         ...seat,
         ...limits,
-        allowance: isAuto ? allowance : undefined,
+        allowance: room < Infinity ? allowance : undefined,
       },
     ];
   });

@@ -1,7 +1,7 @@
 import type { Usage } from '../../models/conversation.ts';
 import type { CheckRecord, RunMessage } from '../../runs/events.ts';
 import type { Diagnosis } from '../../runs/failure-analysis.ts';
-import { costOfTask, isDone, type RunState, type TaskState, workTasks } from '../../runs/state.ts';
+import { costOfTask, isDone, type RunState, type TaskState } from '../../runs/state.ts';
 import { type RunSummary, summarize } from '../../runs/summary.ts';
 import { HERALD } from '../../runs/task.ts';
 import { roundMoney } from '../../text.ts';
@@ -52,20 +52,22 @@ export function reportOn(state: RunState): Report {
     created_at: new Date(state.createdAt).toISOString(),
     seconds: Math.round(((state.stopped?.at ?? state.updatedAt) - state.createdAt) / 1000),
     team: state.team.members.map(({ role, model, reason }) => ({ role, model, reason })),
-    attempts: workTasks(state).flatMap(({ task, attempts }) =>
-      attempts.map(({ model, reason, outcome = 'open', detail, cost, check }, i) => {
-        return {
-          task: task.id,
-          number: i + 1,
-          model,
-          reason,
-          outcome,
-          detail,
-          cost: roundMoney(cost),
-          check,
-        };
-      }),
-    ),
+    attempts: tasks
+      .filter(({ task }) => task.kind === 'work')
+      .flatMap(({ task, attempts }) =>
+        attempts.map(({ model, reason, outcome = 'open', detail, cost, check }, i) => {
+          return {
+            task: task.id,
+            number: i + 1,
+            model,
+            reason,
+            outcome,
+            detail,
+            cost: roundMoney(cost),
+            check,
+          };
+        }),
+      ),
     result_checks: state.resultChecks ?? [],
     models: usageByModel(tasks),
     cost_of: { planning: costOf('planning'), work: costOf('work'), meetings: costOf('meeting') },
