@@ -140,12 +140,13 @@ test("several processes together keep to a quota and to a model's limit on paral
 test('a ledger that cannot be read stops calls and is left as it is; its lease is freed once it is mended', async () => {
   const world = await worldWith(undefined, { model: { requests_per_minute: 100 } });
   const { ask, account } = await openCaller(world);
+  await ask();
   const file = '.trae/data/ledger.json';
   const sound = world.read(file);
   world.write({ [file]: '{ "months": ' });
   await expect(ask()).rejects.toThrow(/ledger\.json/);
   await expect(account.close()).rejects.toThrow(/ledger\.json/);
-  expect([world.read(file), world.provider.requests]).toEqual(['{ "months": ', []]);
+  expect([world.read(file), world.provider.requests.length]).toEqual(['{ "months": ', 1]);
   world.write({ [file]: sound });
   await until(() => !Object.keys(world.json(file).leases).length);
 });
