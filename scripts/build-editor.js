@@ -2,6 +2,7 @@
 import { cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import { writeLicences } from './licences.js';
 import { root } from './prepare.js';
 
 /** Activation loads main.cjs alone. These two carry the large libraries, and are loaded when needed. */
@@ -31,9 +32,16 @@ function writeCursorPlugin(outdir) {
 
 export async function buildEditor(outdir = join(root, 'dist', 'editor')) {
   rmSync(outdir, { recursive: true, force: true });
-  const everywhere = { absWorkingDir: root, outdir, bundle: true, minify: true, logLevel: 'warning' };
+  const everywhere = {
+    absWorkingDir: root,
+    outdir,
+    bundle: true,
+    minify: true,
+    metafile: true,
+    logLevel: 'warning',
+  };
   const onNode = { ...everywhere, platform: 'node', target: 'node20', mainFields: ['module', 'main'] };
-  await Promise.all([
+  const bundles = await Promise.all([
     build({
       ...onNode,
       entryPoints: { main: 'extension/main.ts', ...LOADED_LATER },
@@ -58,5 +66,7 @@ export async function buildEditor(outdir = join(root, 'dist', 'editor')) {
       target: 'chrome120',
     }),
   ]);
+  const inputs = bundles.flatMap(({ metafile }) => Object.keys(metafile.inputs));
+  writeLicences(inputs, outdir);
   writeCursorPlugin(outdir);
 }

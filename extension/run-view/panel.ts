@@ -16,7 +16,10 @@ import { openPage } from './page.ts';
 export class RunPanel {
   readonly panel: WebviewPanel;
   edits: PlanEdits = {};
+  /** The last look at the run failed. */
+  isStale = false;
   private view?: RunView;
+  private drawn?: Html;
   private markup = '';
   private isReady = false;
   private toReveal?: string;
@@ -46,8 +49,15 @@ export class RunPanel {
   refresh(): Promise<void> {
     this.drawing = this.drawing.then(async () => {
       if (!this.isReady) return;
-      const failed = (error: unknown): Html => html`<p class="prose notice bad">${messageOf(error)}</p>`;
-      const { markup } = await this.draw().catch(failed);
+      let problem: Html | undefined;
+      try {
+        this.drawn = await this.draw();
+      } catch (error) {
+        problem = html`<p id="problem" class="prose notice bad">${messageOf(error)}</p>`;
+      }
+      this.isStale = !!problem;
+      // What was last drawn stays, since it may hold the user's edits.
+      const { markup } = html`${problem}${this.drawn}`;
       if (!this.isReady) return;
       if (this.view) this.panel.title = oneLine(this.view.title, 32);
       if (markup !== this.markup) this.post({ type: 'draw', markup });

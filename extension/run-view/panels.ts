@@ -39,7 +39,8 @@ export class RunPanels {
     for (const [runId, view] of this.runs) {
       const row = board.find(({ run_id }) => run_id === runId);
       const stamp = JSON.stringify(row);
-      if (!view.panel.visible || (row && !isUnderWay(row) && stamp === this.drawnAt.get(view))) continue;
+      const isCurrent = row && !isUnderWay(row) && !view.isStale && stamp === this.drawnAt.get(view);
+      if (!view.panel.visible || isCurrent) continue;
       this.drawnAt.set(view, stamp);
       view.refresh();
     }

@@ -5,6 +5,7 @@ import type {
   RequestName,
   RequestResult,
 } from '../../mcp-server/operations/editor/requests.ts';
+import { t } from '../words.ts';
 import type { Connection } from './connection.ts';
 import type { Keys } from './keys.ts';
 import { launchOf } from './launch.ts';
@@ -53,6 +54,7 @@ export class Server {
 
   private connected(): Promise<Connection> {
     if (this.connection) return this.connection;
+    if (this.isDead) throw new Error(t("Teamwork's server stopped. Its runs are kept, and can be resumed."));
     const lost = (): void => {
       if (this.connection !== starting) return;
       this.connection = undefined;

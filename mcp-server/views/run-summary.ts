@@ -17,6 +17,7 @@ export function drawHeader(view: RunView, t: Translate, actions?: Html): Html {
     <p role="status">${badge(summary.status, t)} ${landing && html`<span class="badge idle">${landing}</span>`}
       <span class="muted">${summary.run_id}</span></p>
     <dl>${figuresOf(view, t).map(([name, value]) => html`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
+    ${summary.estimate && html`<p class="muted">${summary.estimate.basis}</p>`}
     ${actions}
     ${summary.reason && html`<p class="prose notice bad">${summary.reason}</p>`}
     ${summary.progress && html`<p class="prose notice busy">${summary.progress}</p>`}

@@ -52,7 +52,7 @@ test('a new user sets up, runs a goal, reviews it and undoes it', async () => {
 
   await editor.command('Teamwork: Run a Goal');
   await editor.answer('What should the team do?', GOAL);
-  await editor.answer('The most that', '1');
+  await editor.answer('The most that', '3');
   await editor.row(/Give each post.*Awaiting approval/).waitFor();
   const description = view.getByRole('group', { name: 'post', exact: true }).getByLabel('Description');
   await description.waitFor();
