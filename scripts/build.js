@@ -1,8 +1,9 @@
 // Bundles the product into dist/. Nothing is left to install at run time.
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { build } from 'esbuild';
+import { writeLicences } from './licences.js';
 import { root } from './prepare.js';
 
 const dist = join(root, 'dist');
@@ -33,19 +34,7 @@ async function buildCommand() {
     chunkNames: 'chunks/[name]-[hash]',
   });
   chmodSync(join(dist, 'teamwork.js'), 0o755);
-  writeLicences(Object.keys(metafile.inputs));
-}
-
-/** The licences of the bundled packages ask that their text travels with the code. */
-function writeLicences(inputs) {
-  const packages = inputs.flatMap((input) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(input)?.[0] ?? []);
-  const notices = [...new Set(packages)].sort().map((path) => {
-    const read = (file) => readFileSync(join(root, path, file), 'utf8').trim();
-    const { name, version, license } = JSON.parse(read('package.json'));
-    const files = readdirSync(join(root, path)).filter((file) => /^(licen[cs]e|notice)/i.test(file));
-    return [`# ${name} ${version} (${license})`, ...files.map(read)].join('\n\n');
-  });
-  writeFileSync(join(dist, 'third-party-licences.txt'), `${notices.join('\n\n\n')}\n`);
+  writeLicences(Object.keys(metafile.inputs), dist);
 }
 
 async function writeJsonSchemas() {

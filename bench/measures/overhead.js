@@ -43,17 +43,19 @@ export async function overhead(rig) {
 }
 
 export async function growth(rig) {
-  const measure = async (count) => {
-    const teamwork = await rig.teamwork(rig.workspace(`project-${count}`));
-    await teamwork.run({ tasks: tasksOf(1000) });
+  const teamwork = await rig.teamwork(rig.workspace());
+  const perTask = async (count) => {
     const tasks = tasksOf(count);
-    const ms = await timed(() => teamwork.run({ tasks }));
-    return { perTask: ms / count, peak: teamwork.megabytes('VmHWM') };
+    return (await timed(() => teamwork.run({ tasks }))) / count;
   };
-  const [small, large] = [await measure(1000), await measure(10_000)];
-  const beside = `${large.perTask.toFixed(2)} ms against ${small.perTask.toFixed(2)} ms`;
+  // The first large run also warms the code up, which would otherwise favour the longer run.
+  await perTask(10_000);
+  const peak = teamwork.megabytes('VmHWM');
+  const small = median([await perTask(1000), await perTask(1000), await perTask(1000)]);
+  const large = await perTask(10_000);
+  const beside = `${large.toFixed(2)} ms against ${small.toFixed(2)} ms`;
   return [
-    { name: 'Time per task, 10,000 tasks ÷ 1,000', value: large.perTask / small.perTask, most: 1.3, beside },
-    { name: 'Peak memory with 10,000 tasks', value: large.peak, unit: 'MB', most: 300 },
+    { name: 'Time per task, 10,000 tasks ÷ 1,000', value: large / small, most: 1.3, beside },
+    { name: 'Peak memory with 10,000 tasks', value: peak, unit: 'MB', most: 300 },
   ];
 }

@@ -75,13 +75,19 @@ export async function runTime(rig) {
       ideal: simulate(graph),
     };
   };
-  await race(drawGraph(0).map((task) => ({ ...task, ms: 1 })));
+  const instant = drawGraph(0).map((task) => ({ ...task, ms: 1 }));
+  const loading = (await race(instant)).ours - (await race(instant)).ours;
   const results = [];
   for (const seed of SEEDS) results.push(await race(drawGraph(seed)));
   const ratio = (a, b) => median(results.map((result) => result[a] / result[b]));
   const beside = `LangGraph ${ratio('theirs', 'bound').toFixed(2)}; the same order with no overhead ${ratio('ideal', 'bound').toFixed(2)}`;
   return [
     { name: 'Run time ÷ lower bound', value: ratio('ours', 'bound'), most: 1.09, beside },
-    { name: 'Run time ÷ the same order with no overhead', value: ratio('ours', 'ideal'), most: 1.03 },
+    {
+      name: 'Run time ÷ the same order with no overhead',
+      value: ratio('ours', 'ideal'),
+      most: 1.03,
+      beside: `a process's first run takes ${loading.toFixed(0)} ms more`,
+    },
   ];
 }
