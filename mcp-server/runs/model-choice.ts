@@ -62,6 +62,6 @@ function explain(belief: Belief, failed: readonly string[], choices: number, cur
   const cost = belief.cost > 0 ? `about ${money(belief.cost, currency)} a task` : 'no further charge';
   const tries = Math.round(stage.tries);
   if (!tries)
-    return `${lead}: no record of such tries yet, at ${cost}${belief.costSamples || !belief.cost ? '' : ' by its list price'}.`;
+    return `${lead}: no record of such tries yet, at ${cost}${belief.costSamples || !belief.cost ? '' : ', estimated from its list price'}.`;
   return `${lead}: it has passed ${Math.round(stage.passes)} of ${tries} such tries, at ${cost}.`;
 }
