@@ -41,6 +41,10 @@ export function failedTasks(state: RunState): TaskState[] {
   );
 }
 
+function skippedTask(state: RunState): TaskState | undefined {
+  return workTasks(state).find(({ status }) => status === 'skipped');
+}
+
 function isJudged(attempt: AttemptState): boolean {
   return isFailure(attempt) && attempt.outcome !== 'rejected';
 }
@@ -52,6 +56,9 @@ export function whyFailed(state: RunState): string | undefined {
     const ids = others.map(({ task }) => task.id);
     return `${subject} failed. ${first.reason}${ids.length ? ` Also failed: ${listSome(ids, 5)}.` : ''}`;
   }
+  // The merged result is checked only once all work is done, so skipped work must never pass for complete.
+  const skipped = skippedTask(state);
+  if (skipped) return `Task "${skipped.task.id}" was skipped. ${skipped.reason}`;
   const [check] = failedResultChecks(state);
   return check && `The merged result fails its check: ${oneLine(check.command)}`;
 }
@@ -91,6 +98,7 @@ export function analyseFailure(state: RunState): FailureAnalysis | undefined {
 
 function causeOf(state: RunState): [string, FailureOption['choice']] {
   const [task] = failedTasks(state);
+  if (!task && skippedTask(state)) return ['A task depends on one that will not run.', 'change_task'];
   if (!task) return ['The tasks passed one by one, but their merged result does not.', 'change_task'];
   const failures = task.attempts.slice(task.countFrom).filter(isFailure);
   const last = failures.at(-1);

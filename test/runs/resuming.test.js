@@ -83,3 +83,12 @@ test('after planning has failed, only what is possible is offered', async () => 
   const { data } = await (await makeWorld({ script: () => 'No.' })).cliJson('run', 'Go');
   expect(data.analysis.options.map(({ choice }) => choice)).toEqual(['retry', 'change_budget', 'stop']);
 });
+
+test('a run with a skipped task is never completed, even if no task is left failed', async () => {
+  const world = await makeWorld({ script: byTask({ a: [write('a.txt', 'a')] }) });
+  await world.run({ check: 'test -f typo.txt', tasks: [task('a')] });
+  const edits = { tasks: [quick('after', { depends_on: ['repair-1'] })] };
+  const { code, data } = await world.cliJson('resume', '--plan', world.planFile(edits));
+  expect([code, data.status, world.exists('a.txt')]).toEqual([1, 'failed', false]);
+  expect(data.reason).toContain('Task "after" was skipped');
+});
