@@ -58,6 +58,15 @@ export interface Reply {
   usage?: Usage;
 }
 
+export function noUsage(): Usage {
+  return { input: 0, cachedInput: 0, cacheWrite: 0, output: 0 };
+}
+
+export function addUsage(total: Usage, more: Usage | undefined): void {
+  for (const kind of ['input', 'cachedInput', 'cacheWrite', 'output'] as const)
+    total[kind] += more?.[kind] ?? 0;
+}
+
 export function inputTokens(usage: Usage): number {
   return usage.input + usage.cachedInput + usage.cacheWrite;
 }

@@ -1,5 +1,6 @@
 import type { PlanTask } from '../../config-schema/plan.ts';
 import type { Model } from '../models/roster.ts';
+import { shellQuoted } from '../text.ts';
 
 /** git knows this tree without storing it. Evaluation starts from it, so no code of the user's is sent. */
 export const EMPTY_PROJECT = '4b825dc642cb6eb9a060e54bf8d69288fbee4904';
@@ -107,6 +108,5 @@ export function evaluationTasks(models: readonly Model[]): PlanTask[] {
 
 /** Runs on Teamwork's own Node, which in an editor is the editor itself. */
 function inNode(script: string): string {
-  const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
-  return `ELECTRON_RUN_AS_NODE=1 ${quoted(process.execPath)} -e ${quoted(script)}`;
+  return `ELECTRON_RUN_AS_NODE=1 ${shellQuoted(process.execPath)} -e ${shellQuoted(script)}`;
 }

@@ -76,7 +76,6 @@ class Engine {
       this.files && changedFiles(this.journal.state, this.files.repository).catch(() => undefined),
       this.account?.close().catch((error) => this.journal.warn(`The ledger is behind: ${messageOf(error)}`)),
       this.files?.copies.dispose(),
-
       sweep,
     ]);
     this.journal.append({ type: 'run_stopped', ...ending, files });

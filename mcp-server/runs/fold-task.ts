@@ -1,3 +1,4 @@
+import { addUsage, noUsage } from '../models/conversation.ts';
 import { type Entry, type EventOf, stepOf } from './events.ts';
 import { type AttemptState, openAttempt, type RunState, type TaskState } from './state.ts';
 
@@ -37,9 +38,7 @@ export function foldTask(state: RunState, task: TaskState, entry: Extract<Entry,
         attempt.underLoad.modelMs += entry.ms;
         attempt.underLoad.output += entry.reply.usage?.output ?? 0;
       }
-      for (const kind of ['input', 'cachedInput', 'cacheWrite', 'output'] as const) {
-        attempt.usage[kind] += entry.reply.usage?.[kind] ?? 0;
-      }
+      addUsage(attempt.usage, entry.reply.usage);
       break;
     case 'attempt_ended': {
       const { outcome, detail, check, revision, files = [], at: endedAt } = entry;
@@ -55,7 +54,6 @@ export function foldTask(state: RunState, task: TaskState, entry: Extract<Entry,
 }
 
 function newAttempt({ model, reason, base, at }: EventOf<'attempt_started'> & { at: number }): AttemptState {
-  const usage = { input: 0, cachedInput: 0, cacheWrite: 0, output: 0 };
   return {
     model,
     reason,
@@ -63,7 +61,7 @@ function newAttempt({ model, reason, base, at }: EventOf<'attempt_started'> & { 
     startedAt: at,
     files: [],
     cost: 0,
-    usage,
+    usage: noUsage(),
     calls: 0,
     failedCalls: 0,
     modelMs: 0,

@@ -140,6 +140,10 @@ export function costOfTask({ attempts }: TaskState): number {
   return attempts.reduce((sum, { cost }) => sum + cost, 0);
 }
 
+export function costOfTasks(tasks: readonly TaskState[]): number {
+  return tasks.reduce((sum, task) => sum + costOfTask(task), 0);
+}
+
 /** The files that a task's merged attempt changed. */
 export function filesOf(task: TaskState): string[] {
   return isDone(task) ? (task.attempts.at(-1)?.files ?? []) : [];

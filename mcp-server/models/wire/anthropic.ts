@@ -1,7 +1,7 @@
 import Anthropic from '@anthropic-ai/sdk';
 import { isRecord } from '../../../config-schema/reading/conform.ts';
 import type { Endpoint } from '../access.ts';
-import { inputTokens, type Message, nativeFor, type Reply, type Usage } from '../conversation.ts';
+import { inputTokens, type Message, nativeFor, noUsage, type Reply, type Usage } from '../conversation.ts';
 import type { Exchange, ListedModel } from './adapter.ts';
 import { clientCache, clientOptions } from './transport.ts';
 
@@ -38,12 +38,12 @@ export async function stream(exchange: Exchange): Promise<Reply | undefined> {
   const events = await client(endpoint).messages.create(body(exchange), { signal });
   const blocks: Block[] = [];
   const inputs: string[] = [];
-  const usage: Usage = { input: 0, cachedInput: 0, cacheWrite: 0, output: 0 };
+  const usage = noUsage();
   let ending: Anthropic.RawMessageDeltaEvent.Delta | undefined;
   let whole = false;
   for await (const event of events) {
     onActivity();
-    if (event.type === 'message_start') addUsage(usage, event.message.usage);
+    if (event.type === 'message_start') updateUsage(usage, event.message.usage);
     if (event.type === 'content_block_start') blocks[event.index] = { ...event.content_block } as Block;
     if (event.type === 'content_block_delta') {
       const { delta, index } = event;
@@ -52,7 +52,7 @@ export async function stream(exchange: Exchange): Promise<Reply | undefined> {
     }
     if (event.type === 'message_delta') {
       ending = event.delta;
-      addUsage(usage, event.usage);
+      updateUsage(usage, event.usage);
     }
     whole ||= event.type === 'message_stop';
   }
@@ -129,7 +129,7 @@ function extend(block: Block | undefined, delta: Anthropic.RawContentBlockDelta)
 }
 
 /** Later figures are cumulative, and null where they have nothing new. */
-function addUsage(usage: Usage, reported: Partial<Anthropic.MessageDeltaUsage> | undefined): void {
+function updateUsage(usage: Usage, reported: Partial<Anthropic.MessageDeltaUsage> | undefined): void {
   usage.input = reported?.input_tokens ?? usage.input;
   usage.cachedInput = reported?.cache_read_input_tokens ?? usage.cachedInput;
   usage.cacheWrite = reported?.cache_creation_input_tokens ?? usage.cacheWrite;

@@ -4,7 +4,7 @@ import { RunReader } from '../../runs/reader.ts';
 import { findRun, runIds, runsFolder } from '../../runs/run-folder.ts';
 import type { RunState } from '../../runs/state.ts';
 import type { Places } from '../../store/places.ts';
-import { headingOf, type RunHeading } from '../runs/read.ts';
+import { headingOf, type RunHeading, unreadableHeading } from '../runs/read.ts';
 
 export interface BoardRun extends RunHeading {
   /** Moves with every entry in the journal. */
@@ -44,20 +44,9 @@ export function readBoard(places: Places, count: number): { board: Board; states
       states.push(state);
       return { ...headingOf(state), updated_at: state.updatedAt, has_changes: state.base !== state.head };
     } catch (error) {
-      return { ...UNREADABLE, run_id: id, title: messageOf(error) };
+      return { ...unreadableHeading(id, messageOf(error)), updated_at: 0, has_changes: false };
     }
   });
   for (const folder of [...readers.keys()].slice(0, -(count + KEPT_BEYOND_THE_BOARD))) readers.delete(folder);
   return { board: { runs, total: ids.length }, states };
 }
-
-const UNREADABLE = {
-  status: 'unreadable',
-  applied: false,
-  cost: 0,
-  currency: '',
-  tasks_done: 0,
-  tasks_total: 0,
-  updated_at: 0,
-  has_changes: false,
-} as const;

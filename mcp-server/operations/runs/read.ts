@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { didYouMean } from '../../../config-schema/reading/names.ts';
-import { invalid } from '../../errors.ts';
+import { invalid, messageOf } from '../../errors.ts';
 import { ownerOf } from '../../runs/owner.ts';
 import { RunReader } from '../../runs/reader.ts';
 import { findRun, runIds, runsFolder } from '../../runs/run-folder.ts';
@@ -77,20 +77,23 @@ export function listRuns(places: Places, skip: number, count: number): { runs: R
     try {
       return headingOf(new RunReader(join(runsFolder(places), id)).current());
     } catch (error) {
-      const title = oneLine((error as Error).message);
-      return {
-        run_id: id,
-        status: 'unreadable',
-        title,
-        applied: false,
-        cost: 0,
-        currency: '',
-        tasks_done: 0,
-        tasks_total: 0,
-      };
+      return unreadableHeading(id, oneLine(messageOf(error)));
     }
   });
   return { runs, total: ids.length };
+}
+
+export function unreadableHeading(run_id: string, title: string): RunHeading {
+  return {
+    run_id,
+    status: 'unreadable',
+    title,
+    applied: false,
+    cost: 0,
+    currency: '',
+    tasks_done: 0,
+    tasks_total: 0,
+  };
 }
 
 export function headingOf(state: RunState): RunHeading {

@@ -4,7 +4,7 @@ import { overageNow } from '../../models/status.ts';
 import { listCostOfTask } from '../../models/track-record.ts';
 import { SHOWN_CHANGE_CHARACTERS } from '../../runs/brief.ts';
 import type { RunSettings } from '../../runs/events.ts';
-import { costOfTask, isSettled, type RunState, type TaskState } from '../../runs/state.ts';
+import { costOfTask, costOfTasks, isSettled, type RunState, type TaskState } from '../../runs/state.ts';
 import { TASK_DEFAULTS, type Task } from '../../runs/task.ts';
 import { callableModels, type Resources } from '../resources.ts';
 
@@ -61,7 +61,7 @@ export function convene(
   contributions: readonly Contribution[],
 ): Task[] {
   const meetings = contributionsTo(state, '');
-  const spent = meetings.reduce((sum, task) => sum + costOfTask(task), 0);
+  const spent = costOfTasks(meetings);
   const promised = meetings.reduce(
     (sum, task) => sum + (isSettled(task) ? costOfTask(task) : (task.task.allowance ?? 0)),
     0,

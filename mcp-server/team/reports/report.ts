@@ -1,7 +1,7 @@
-import type { Usage } from '../../models/conversation.ts';
+import { addUsage, noUsage, type Usage } from '../../models/conversation.ts';
 import type { CheckRecord, RunMessage } from '../../runs/events.ts';
 import type { Diagnosis } from '../../runs/failure-analysis.ts';
-import { costOfTask, isDone, type RunState, type TaskState } from '../../runs/state.ts';
+import { costOfTasks, isDone, type RunState, type TaskState } from '../../runs/state.ts';
 import { type RunSummary, summarize } from '../../runs/summary.ts';
 import { HERALD } from '../../runs/task.ts';
 import { roundMoney } from '../../text.ts';
@@ -84,23 +84,15 @@ export function reportOn(state: RunState): Report {
 }
 
 function totalCost(tasks: readonly TaskState[]): number {
-  return roundMoney(tasks.reduce((sum, task) => sum + costOfTask(task), 0));
+  return roundMoney(costOfTasks(tasks));
 }
 
 function usageByModel(tasks: readonly TaskState[]): Report['models'] {
   const rows = new Map<string, Report['models'][number]>();
   for (const { model, calls, cost, usage } of tasks.flatMap(({ attempts }) => attempts)) {
-    const row = rows.get(model) ?? {
-      model,
-      calls: 0,
-      cost: 0,
-      input: 0,
-      cachedInput: 0,
-      cacheWrite: 0,
-      output: 0,
-    };
+    const row = rows.get(model) ?? { model, calls: 0, cost: 0, ...noUsage() };
     rows.set(model, Object.assign(row, { calls: row.calls + calls, cost: roundMoney(row.cost + cost) }));
-    for (const kind of ['input', 'cachedInput', 'cacheWrite', 'output'] as const) row[kind] += usage[kind];
+    addUsage(row, usage);
   }
   return [...rows.values()];
 }

@@ -6,6 +6,7 @@ import {
   wrapCommandWithSandboxLinux,
 } from '@anthropic-ai/sandbox-runtime/dist/sandbox/linux-sandbox-utils.js';
 import { wrapCommandWithSandboxMacOS } from '@anthropic-ai/sandbox-runtime/dist/sandbox/macos-sandbox-utils.js';
+import { shellQuoted } from '../../text.ts';
 import { findShell } from '../command.ts';
 import { entryAt, realPath } from '../paths.ts';
 import type { Policy } from './policy.ts';
@@ -114,7 +115,7 @@ function relays(hosts: readonly string[], { socat }: Programs): string[] {
     const [, name, port] = /^(localhost|127\.0\.0\.1):(\d+)$/.exec(host) ?? [];
     return port ? { name, port } : [];
   });
-  const program = `'${socat?.replaceAll("'", "'\\''")}'`;
+  const program = shellQuoted(socat ?? 'socat');
   const listening = (port: number | string): string =>
     `grep -q ':${Number(port).toString(16).toUpperCase().padStart(4, '0')} ' /proc/net/tcp*`;
   return [
